@@ -1,0 +1,72 @@
+"""The errors that the library raises on purpose."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class ReliabilityError(Exception):
+    """Base of every error raised on purpose. `problems` holds one message for each fault."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__("\n".join(problems))
+        self.problems = problems
+
+
+class InputError(ReliabilityError, ValueError):
+    """A study, table or argument is at fault."""
+
+
+class SolveError(ReliabilityError):
+    """The model cannot give what was asked of it."""
+
+
+class NotExact(SolveError):
+    """The answer exists, but not in the kind of number that was asked for."""
+
+
+class TooLarge(NotExact):
+    """An exact answer would take more work than its budget allows."""
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with a near match if there is one."""
+    options = list(known)
+    near = [option for option in options if option.lower() == name.lower()]
+    near = near or get_close_matches(name[:80], options[:5000], n=1)
+    if near:
+        hint = f"; did you mean {near[0]}?"
+    else:
+        hint = f"; expected one of {', '.join(options)}" if 0 < len(options) <= 16 else ""
+    return InputError(f"unknown {what} {name[:80]}{hint}")
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of any error raised inside."""
+    try:
+        yield
+    except ReliabilityError as error:
+        raise type(error)(*(f"{place}: {problem}" for problem in error.problems)) from None
+
+
+class Problems:
+    """Collects errors, so that one run can report several."""
+
+    MOST = 30
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except ReliabilityError as error:
+            self.found += [f"{place}: {problem}" if place else problem for problem in error.problems]
+            if len(self.found) > self.MOST:
+                raise InputError(*self.found[: self.MOST], "further errors are not listed") from None
+
+    def check(self) -> None:
+        if self.found:
+            raise InputError(*self.found)

@@ -1,0 +1,157 @@
+"""Rational functions in lowest terms, on FLINT's integer polynomials, under a budget of work."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpz_mpoly_ctx
+
+from reliability import limits
+from reliability.errors import NotExact, TooLarge
+from reliability.expressions import tree
+from reliability.expressions.arithmetic import Arithmetic
+from reliability.expressions.tree import Expr
+
+Polynomial = Any  # flint.fmpz_mpoly
+MOST_TERMS = 30_000
+MOST_WORK = 60_000_000  # products of terms; counted, not timed, so that every machine decides alike
+
+
+class Field(Arithmetic):
+    """The rational functions of some names."""
+
+    steps = 20_000
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = tuple(sorted(set(names)))
+        self.ring = fmpz_mpoly_ctx.get([f"x{i}" for i in range(max(1, len(self.names)))], "degrevlex")
+        self.one = self.ring.constant(1)
+        self.symbols = {name: Rational(self, self.ring.gen(i), self.one) for i, name in enumerate(self.names)}
+        self.work = 0
+
+    def number(self, value: Fraction | int) -> "Rational":
+        return Rational(self, self.ring.constant(value.numerator), self.ring.constant(value.denominator))
+
+    def values(self, fixed: Mapping[str, Fraction]) -> dict[str, "Rational"]:
+        """Every name as its symbol, apart from those that are `fixed`."""
+        return self.symbols | {name: self.number(value) for name, value in fixed.items()}
+
+    def sign(self, value: "Rational") -> int:
+        constant = value.constant()
+        return 1 if constant is None else super().sign(constant)
+
+    def power(self, base: "Rational", exponent: "Rational") -> "Rational":
+        value = exponent.constant()
+        if value is None or value.denominator != 1 or abs(value) > limits.EXPONENT:
+            raise NotExact("only whole powers give a rational result")
+        return base ** int(value)
+
+    def multiply(self, a: Polynomial, b: Polynomial) -> Polynomial:
+        self.spend(len(a) * len(b))
+        result = a * b
+        self.spend(MOST_WORK if len(result) > MOST_TERMS else 0)
+        return result
+
+    def gcd(self, a: Polynomial, b: Polynomial) -> Polynomial:
+        self.spend(200 * (len(a) + len(b)) if min(len(a), len(b)) > 1 else 0)
+        return a.gcd(b)
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.work >= MOST_WORK:
+            self.work = 0
+            raise TooLarge("the closed form is too large to derive; give some parameters a value")
+
+    def expression(self, polynomial: Polynomial) -> Expr:
+        """A polynomial written out, with its positive terms first."""
+        terms = []
+        for exponents, coefficient in sorted(polynomial.terms(), key=lambda term: term[1] < 0):
+            factors = [tree.power(tree.name(n), int(e)) for n, e in zip(self.names, exponents, strict=False) if e]
+            term = tree.product([tree.number(abs(int(coefficient)))] * (abs(coefficient) != 1) + factors)
+            terms.append(tree.negative(term) if coefficient < 0 else term)
+        return tree.total(terms)
+
+    def factored(self, polynomial: Polynomial) -> tuple[int, Expr]:
+        """The sign of a polynomial's content, and the rest as a product. (1 - c) is preferred to (c - 1)."""
+        content, factors = polynomial.factor() if len(polynomial) <= 3000 else (1, [(polynomial, 1)])
+        parts = []
+        for factor, times in sorted(factors, key=lambda pair: (len(pair[0]), -pair[0].total_degree())):
+            if factor.coeffs()[-1] < 0:
+                factor, content = -factor, content * (-1) ** times
+            parts.append(tree.power(self.expression(factor), int(times)))
+        scale = [tree.number(abs(int(content)))] * (abs(content) != 1)
+        return -1 if content < 0 else 1, tree.product(scale + parts)
+
+
+class Rational:
+    """`top` over `bottom`, with no common factor and a positive leading coefficient below."""
+
+    __slots__ = ("bottom", "field", "top")
+
+    def __init__(self, field: Field, top: Polynomial, bottom: Polynomial) -> None:
+        flip = bottom.leading_coefficient() < 0
+        self.field, self.top, self.bottom = field, -top if flip else top, -bottom if flip else bottom
+
+    def __add__(self, other: "Rational") -> "Rational":
+        field, multiply = self.field, self.field.multiply
+        shared = field.gcd(self.bottom, other.bottom)
+        mine, theirs = self.bottom / shared, other.bottom / shared
+        top = multiply(self.top, theirs) + multiply(other.top, mine)
+        if top.is_zero():
+            return field.number(0)
+        common = field.gcd(top, shared)
+        return Rational(field, top / common, multiply(mine, other.bottom / common))
+
+    def __mul__(self, other: "Rational") -> "Rational":
+        field = self.field
+        a, b = field.gcd(self.top, other.bottom), field.gcd(other.top, self.bottom)
+        top = field.multiply(self.top / a, other.top / b)
+        return Rational(field, top, field.multiply(self.bottom / b, other.bottom / a))
+
+    def __neg__(self) -> "Rational":
+        return Rational(self.field, -self.top, self.bottom)
+
+    def __sub__(self, other: "Rational") -> "Rational":
+        return self + -other
+
+    def __truediv__(self, other: "Rational") -> "Rational":
+        return self * other**-1
+
+    def __pow__(self, exponent: int) -> "Rational":
+        if exponent < 0 and not self:
+            raise ZeroDivisionError
+        top = bottom = self.field.one
+        for _ in range(abs(exponent)):
+            top, bottom = self.field.multiply(top, self.top), self.field.multiply(bottom, self.bottom)
+        return Rational(self.field, top, bottom) if exponent >= 0 else Rational(self.field, bottom, top)
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rational) and (self.top, self.bottom) == (other.top, other.bottom)
+
+    def constant(self) -> Fraction | None:
+        if not (self.top.is_constant() and self.bottom.is_constant()):
+            return None
+        return Fraction(int(self.top.leading_coefficient()), int(self.bottom.leading_coefficient()))
+
+    def names(self) -> set[str]:
+        degrees = zip(self.field.names, self.top.degrees(), self.bottom.degrees(), strict=False)
+        return {name for name, above, below in degrees if above > 0 or below > 0}
+
+    def slope(self, name: str) -> Polynomial:
+        """The derivative times the square of the denominator, which has the derivative's sign."""
+        index = self.field.names.index(name)
+        if len(self.top) * len(self.bottom) > MOST_WORK:
+            raise TooLarge("the derivative is too large to derive")
+        return self.top.derivative(index) * self.bottom - self.top * self.bottom.derivative(index)
+
+    def derivative(self, name: str) -> "Rational":
+        below = Rational(self.field, self.field.one, self.bottom)
+        return Rational(self.field, self.slope(name), self.field.one) * below * below
+
+    def expression(self) -> Expr:
+        (above, top), (below, bottom) = self.field.factored(self.top), self.field.factored(self.bottom)
+        result = top if tree.whole(bottom) == 1 else tree.quotient(top, bottom)
+        return tree.negative(result) if above != below else result

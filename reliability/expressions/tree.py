@@ -1,0 +1,195 @@
+"""The expression tree. It keeps the arrangement in which a formula was printed."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any, Literal
+
+from reliability import limits
+from reliability.errors import InputError
+
+Kind = Literal[
+    "number", "name", "defined", "sum", "series", "product", "quotient", "power", "negative", "call",
+    "equation",
+]  # fmt: skip
+
+
+class Expr:
+    """One node; never changed once built.
+
+    `value` is the Fraction of a number, the name of a name or function, and (index, values, template)
+    of a series, whose parts are its terms written out. A `defined` node is a name whose one part is its
+    definition; such nodes are shared, so a walk that enters them must remember where it has been.
+    `marked` flags a node for the printers and takes no part in equality.
+    """
+
+    __slots__ = ("_hash", "degree", "depth", "kind", "marked", "names", "parts", "value")
+
+    def __init__(self, kind: Kind, parts: Iterable["Expr"] = (), value: Any = None, marked: bool = False):
+        self.kind, self.value, self.marked = kind, value, marked
+        self.parts: tuple[Expr, ...] = tuple(parts)
+        self.names: frozenset[str] = frozenset([value] if kind == "name" else ()).union(
+            *(part.names for part in self.parts)
+        )
+        self.depth: int = 1 + max((part.depth for part in self.parts), default=0)
+        self.degree: float = self._degree()
+        self._hash = hash((kind, value, self.parts))
+
+    def _degree(self) -> float:
+        """A bound on the size of the multiplied-out value, by which explosive input is refused."""
+        degrees = [part.degree for part in self.parts]
+        if self.kind == "number":
+            return max(1, max(self.value.numerator, self.value.denominator).bit_length() / 3.3)
+        if self.kind == "power":
+            return degrees[0] * max(1, abs(whole(self.parts[1]) or 1))
+        return sum(degrees) if self.kind in ("product", "quotient") else max(degrees, default=1)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Expr) or self._hash != other._hash:
+            return False
+        if (self.kind, self.value) != (other.kind, other.value):
+            return False
+        return self.kind == "defined" or self.parts == other.parts  # the hash covers a definition
+
+    def __repr__(self) -> str:
+        return f"Expr({self.kind!r}, {self.parts if self.kind != 'defined' else ()}, {self.value!r})"
+
+    def with_parts(self, parts: Iterable["Expr"]) -> "Expr":
+        return Expr(self.kind, parts, self.value, self.marked)
+
+    def with_part(self, position: int, part: "Expr") -> "Expr":
+        return self.with_parts((*self.parts[:position], part, *self.parts[position + 1 :]))
+
+    def walk(self, into_definitions: bool = False) -> Iterator["Expr"]:
+        """Every node, parents first; a definition is entered once at most."""
+        stack, entered = [self], set()
+        while stack:
+            node = stack.pop()
+            yield node
+            if node.kind != "defined" or (into_definitions and node.value not in entered):
+                stack += reversed(node.parts)
+            if node.kind == "defined":
+                entered.add(node.value)
+
+    def rewrite(self, rule: Callable[["Expr"], "Expr | None"]) -> "Expr":
+        """A copy in which each outermost node that `rule` answers for is replaced by its answer."""
+        done: dict[int, Expr] = {}
+
+        def visit(node: Expr) -> Expr:
+            if id(node) not in done:
+                new = rule(node)
+                if new is None:
+                    parts = [visit(part) for part in node.parts]
+                    same = all(a is b for a, b in zip(parts, node.parts, strict=True))
+                    new = node if same else node.with_parts(parts)
+                done[id(node)] = new
+            return done[id(node)]
+
+        return visit(self)
+
+
+def name(text: str) -> Expr:
+    return Expr("name", (), text)
+
+
+def number(value: int | Fraction) -> Expr:
+    """A number node holds a decimal without a sign; any other number is built from those."""
+    value = Fraction(value)
+    if value < 0:
+        return negative(number(-value))
+    if 10 ** value.denominator.bit_length() % value.denominator:
+        return quotient(number(value.numerator), number(value.denominator))
+    return Expr("number", (), value)
+
+
+def negative(part: Expr) -> Expr:
+    return part.parts[0] if part.kind == "negative" else Expr("negative", [part])
+
+
+def total(terms: Iterable[Expr]) -> Expr:
+    parts = tuple(terms)
+    return Expr("sum", parts) if len(parts) > 1 else parts[0] if parts else number(0)
+
+
+def product(factors: Iterable[Expr]) -> Expr:
+    parts = tuple(factors)
+    return Expr("product", parts) if len(parts) > 1 else parts[0] if parts else number(1)
+
+
+def quotient(top: Expr, bottom: Expr) -> Expr:
+    return Expr("quotient", (top, bottom))
+
+
+def power(base: Expr, exponent: int) -> Expr:
+    return base if exponent == 1 else Expr("power", (base, number(exponent)))
+
+
+def whole(node: Expr) -> int | None:
+    """The value of a node that is written as a whole number."""
+    if node.kind == "negative":
+        inner = whole(node.parts[0])
+        return None if inner is None else -inner
+    return int(node.value) if node.kind == "number" and node.value.denominator == 1 else None
+
+
+def within_limits(node: Expr) -> Expr:
+    if node.depth > limits.NESTING:
+        raise InputError(f"nested more than {limits.NESTING} levels deep, which is the limit")
+    if node.degree > limits.DEGREE:
+        raise InputError(f"multiplied out, this passes the limit of degree {limits.DEGREE:,}")
+    return node
+
+
+def series(index: str, values: Iterable[int], template: Expr) -> Expr:
+    values = tuple(values)
+    return Expr("series", [bind(template, {index: value}) for value in values], (index, values, template))
+
+
+def bind(expr: Expr, indices: Mapping[str, int]) -> Expr:
+    """Give index letters their values, in subscripts too: P_{i+1} at i = 2 is P_3."""
+
+    def subscript(part: str) -> str:
+        match = re.fullmatch(r"(\w+?)([+-]\d{1,6})?", part)
+        return str(indices[match[1]] + int(match[2] or 0)) if match and match[1] in indices else part
+
+    def rule(node: Expr) -> Expr | None:
+        if node.kind == "series":
+            return series(node.value[0], node.value[1], bind(node.value[2], indices))
+        if node.kind != "name":
+            return None
+        if node.value in indices:
+            return number(indices[node.value])
+        base, joint, below = node.value.rstrip("'").partition("_")
+        return name(base + joint + ",".join(map(subscript, below.split(","))) + "'" * node.value.count("'"))
+
+    return expr.rewrite(rule)
+
+
+def define(expr: Expr, definitions: Mapping[str, Expr]) -> Expr:
+    """Attach `definitions` to the names that they define, replacing any attached before."""
+    attached: dict[str, Expr] = {}
+    path: list[str] = []
+
+    def rule(node: Expr) -> Expr | None:
+        key = node.value
+        if node.kind not in ("name", "defined") or key not in definitions:
+            return None
+        if key in path:
+            raise InputError(f"circular definition: {' -> '.join([*path[path.index(key) :], key])}")
+        if key not in attached:
+            path.append(key)
+            attached[key] = within_limits(Expr("defined", [definitions[key].rewrite(rule)], key))
+            path.pop()
+        return attached[key]
+
+    try:
+        return within_limits(expr.rewrite(rule))
+    except RecursionError:
+        raise InputError(f"definitions are nested more than {limits.NESTING} levels deep") from None
+
+
+def substitute(expr: Expr, values: Mapping[str, Expr]) -> Expr:
+    return expr.rewrite(lambda node: values.get(node.value) if node.kind == "name" else None)
