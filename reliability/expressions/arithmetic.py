@@ -119,7 +119,8 @@ class Floats(Arithmetic):
 class Exact(Arithmetic):
     """Fractions, as FLINT's fmpq."""
 
-    steps = 20_000
+    def __init__(self, steps: int) -> None:
+        self.steps = steps
 
     def number(self, value: Fraction | int) -> Any:
         return fmpq(value.numerator, value.denominator)
@@ -165,7 +166,8 @@ class Balls(Arithmetic):
         return getattr(arguments[0], function.replace("ln", "log"))()
 
 
-FLOATS, EXACT, BALLS = Floats(), Exact(), Balls()
+FLOATS, BALLS = Floats(), Balls()
+EXACT, PATIENT = Exact(20_000), Exact(Floats.steps)  # the second for a caller who wants nothing but the fraction
 
 
 def to_fraction(value: Any) -> Fraction:

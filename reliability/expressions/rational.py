@@ -1,6 +1,6 @@
 """Rational functions in lowest terms, on FLINT's integer polynomials, under a budget of work."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -9,11 +9,12 @@ from flint import fmpz_mpoly_ctx
 from reliability import limits
 from reliability.errors import NotExact, TooLarge
 from reliability.expressions import tree
-from reliability.expressions.arithmetic import Arithmetic
+from reliability.expressions.arithmetic import EXACT, Arithmetic, to_fraction
 from reliability.expressions.tree import Expr
 
 Polynomial = Any  # flint.fmpz_mpoly
 MOST_TERMS = 30_000
+MOST_COLLECTED = 400
 MOST_WORK = 60_000_000  # products of terms; counted, not timed, so that every machine decides alike
 
 
@@ -46,6 +47,12 @@ class Field(Arithmetic):
             raise NotExact("only whole powers give a rational result")
         return base ** int(value)
 
+    def call(self, function: str, arguments: Sequence["Rational"]) -> "Rational":
+        constants = [argument.constant() for argument in arguments]
+        if None in constants:
+            return super().call(function, arguments)
+        return self.number(to_fraction(EXACT.call(function, [EXACT.number(value or 0) for value in constants])))
+
     def multiply(self, a: Polynomial, b: Polynomial) -> Polynomial:
         self.spend(len(a) * len(b))
         result = a * b
@@ -63,9 +70,34 @@ class Field(Arithmetic):
             raise TooLarge("the closed form is too large to derive; give some parameters a value")
 
     def expression(self, polynomial: Polynomial) -> Expr:
-        """A polynomial written out, with its positive terms first."""
-        terms = []
-        for exponents, coefficient in sorted(polynomial.terms(), key=lambda term: term[1] < 0):
+        """A polynomial with its commonest name taken out of the terms that have it, if that is shorter."""
+        written = self._written_out(polynomial)
+        uses = [sum(map(bool, column)) for column in zip(*polynomial.monoms(), strict=True)]
+        if not 3 < len(polynomial) <= MOST_COLLECTED or sum(map(bool, uses)) < 2:
+            return written
+        rest = polynomial.subs({uses.index(max(uses)): 0})
+        groups = self._by_probability(polynomial) or (polynomial - rest, rest)
+        terms: list[Expr] = []
+        for sign, part in (self.factored(group) for group in groups if group):
+            inner = part.parts if part.kind == "sum" else [part]
+            terms += [tree.negative(term) if sign < 0 else term for term in inner]
+        collected = tree.total(sorted(terms, key=lambda term: term.kind == "negative"))
+        return min(written, collected, key=lambda expr: len(list(expr.walk())))
+
+    def _by_probability(self, polynomial: Polynomial) -> tuple[Polynomial, ...]:
+        """The polynomial as a + x b + (1 - x) c, if for some name x that removes its minus signs."""
+        for index, degree in enumerate(polynomial.degrees() if min(polynomial.coeffs()) < 0 else ()):
+            never, always, x = polynomial.subs({index: 0}), polynomial.subs({index: 1}), self.ring.gen(index)
+            if degree == 1 and never and always and min(never.coeffs() + always.coeffs()) > 0:
+                others = always.to_dict()
+                both = self.ring.from_dict({key: min(c, others[key]) for key, c in never.terms() if key in others})
+                return both, x * (always - both), (1 - x) * (never - both)
+        return ()
+
+    def _written_out(self, polynomial: Polynomial) -> Expr:
+        terms, listed = [], list(polynomial.terms())
+        starts_negative = listed and listed[0][1] < 0 < listed[-1][1]
+        for exponents, coefficient in listed[:: -1 if starts_negative else 1]:
             factors = [tree.power(tree.name(n), int(e)) for n, e in zip(self.names, exponents, strict=False) if e]
             term = tree.product([tree.number(abs(int(coefficient)))] * (abs(coefficient) != 1) + factors)
             terms.append(tree.negative(term) if coefficient < 0 else term)

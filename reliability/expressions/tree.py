@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
+from weakref import WeakValueDictionary
 
 from reliability import limits
 from reliability.errors import InputError
@@ -20,20 +21,36 @@ class Expr:
     `value` is the Fraction of a number, the name of a name or function, and (index, values, template)
     of a series, whose parts are its terms written out. A `defined` node is a name whose one part is its
     definition; such nodes are shared, so a walk that enters them must remember where it has been.
-    `marked` flags a node for the printers and takes no part in equality.
+    `marked` flags a node for the printers.
+
+    Equal nodes are one object, so comparing and hashing them costs nothing however large they are.
     """
 
-    __slots__ = ("_hash", "degree", "depth", "kind", "marked", "names", "parts", "value")
+    __slots__ = ("__weakref__", "degree", "depth", "kind", "marked", "names", "parts", "value")
+    _existing: ClassVar[WeakValueDictionary[Any, "Expr"]] = WeakValueDictionary()
+    kind: Kind
+    parts: tuple["Expr", ...]
+    value: Any
+    marked: bool
+    names: frozenset[str]
+    depth: int
+    degree: float
 
-    def __init__(self, kind: Kind, parts: Iterable["Expr"] = (), value: Any = None, marked: bool = False):
-        self.kind, self.value, self.marked = kind, value, marked
-        self.parts: tuple[Expr, ...] = tuple(parts)
-        self.names: frozenset[str] = frozenset([value] if kind == "name" else ()).union(
-            *(part.names for part in self.parts)
-        )
-        self.depth: int = 1 + max((part.depth for part in self.parts), default=0)
-        self.degree: float = self._degree()
-        self._hash = hash((kind, value, self.parts))
+    def __new__(cls, kind: Kind, parts: Iterable["Expr"] = (), value: Any = None, marked: bool = False) -> "Expr":
+        parts = tuple(parts)
+        key = (kind, parts, value.as_integer_ratio() if kind == "number" else value, marked)
+        node = cls._existing.get(key)
+        if node is None:
+            node = super().__new__(cls)
+            node.kind, node.parts, node.value, node.marked = kind, parts, value, marked
+            node.names = frozenset([value] if kind == "name" else ()).union(*[part.names for part in parts])
+            node.depth = 1 + max([part.depth for part in parts], default=0)
+            node.degree = node._degree()
+            cls._existing[key] = node
+        return node
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Expr, (self.kind, self.parts, self.value, self.marked)
 
     def _degree(self) -> float:
         """A bound on the size of the multiplied-out value, by which explosive input is refused."""
@@ -43,16 +60,6 @@ class Expr:
         if self.kind == "power":
             return degrees[0] * max(1, abs(whole(self.parts[1]) or 1))
         return sum(degrees) if self.kind in ("product", "quotient") else max(degrees, default=1)
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Expr) or self._hash != other._hash:
-            return False
-        if (self.kind, self.value) != (other.kind, other.value):
-            return False
-        return self.kind == "defined" or self.parts == other.parts  # the hash covers a definition
 
     def __repr__(self) -> str:
         return f"Expr({self.kind!r}, {self.parts if self.kind != 'defined' else ()}, {self.value!r})"
@@ -76,17 +83,12 @@ class Expr:
 
     def rewrite(self, rule: Callable[["Expr"], "Expr | None"]) -> "Expr":
         """A copy in which each outermost node that `rule` answers for is replaced by its answer."""
-        done: dict[int, Expr] = {}
+        done: dict[Expr, Expr] = {}
 
         def visit(node: Expr) -> Expr:
-            if id(node) not in done:
-                new = rule(node)
-                if new is None:
-                    parts = [visit(part) for part in node.parts]
-                    same = all(a is b for a, b in zip(parts, node.parts, strict=True))
-                    new = node if same else node.with_parts(parts)
-                done[id(node)] = new
-            return done[id(node)]
+            if node not in done:
+                done[node] = rule(node) or node.with_parts([visit(part) for part in node.parts])
+            return done[node]
 
         return visit(self)
 
@@ -97,6 +99,8 @@ def name(text: str) -> Expr:
 
 def number(value: int | Fraction) -> Expr:
     """A number node holds a decimal without a sign; any other number is built from those."""
+    if isinstance(value, int) and value >= 0:
+        return Expr("number", (), Fraction(value))
     value = Fraction(value)
     if value < 0:
         return negative(number(-value))

@@ -1,0 +1,235 @@
+"""The Python interface. The command line calls nothing else to compute."""
+
+import itertools
+import math
+import os
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from reliability import limits
+from reliability.audit import run
+from reliability.audit.findings import Explanation, Finding
+from reliability.errors import InputError, SolveError, located
+from reliability.expressions.arithmetic import to_float
+from reliability.expressions.printing import numeral, plain
+from reliability.fuzzy import cuts
+from reliability.fuzzy.numbers import Trapezoid, box_at, nominal
+from reliability.models import simulation
+from reliability.models.chain import Chain, Model
+from reliability.models.quantity import Quantity, as_written
+from reliability.models.sensitivity import derivative
+from reliability.report import data
+from reliability.study import load as loader
+from reliability.study import printed
+from reliability.study.contents import Contents
+
+At = Mapping[str, Any] | None
+
+
+class Audit:
+    """The findings of one study, and the explanations of its numbers that do not reproduce."""
+
+    def __init__(self, result: run.Result) -> None:
+        self._result = result
+        self.findings: Sequence[Finding] = tuple(result.findings)
+        self.explanations: Sequence[Explanation] = tuple(result.explanations)
+
+    def to_frame(self) -> Any:
+        """A pandas table with one row for each finding."""
+        return data.as_frame([self._result])
+
+
+class Study:
+    """A paper's models and what it prints. Get one from `load`.
+
+    In every method `at` overrides parameters, `model` picks a model by name, `time` is for measures at a
+    time, and `absorbing` makes the down states final. Where one value is needed, a fuzzy parameter counts
+    as the middle of its core.
+    """
+
+    def __init__(self, contents: Contents) -> None:
+        self._contents, self._vocabulary = contents, contents.vocabulary
+        self.id, self.title = contents.id, contents.spec.title
+        self.parameters: Sequence[str] = tuple(self._vocabulary.parameters)
+        self.models: Sequence[str] = tuple(self._vocabulary.models)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.id}>"
+
+    def _ask(
+        self, measure: str, at: At, model: str | None, time: Any, absorbing: bool, arrays: bool = False, complete: bool = True
+    ) -> tuple[Quantity, dict[str, Any], dict[str, Any]]:
+        """The quantity, all settings, and those that the caller gave."""
+        vocabulary = self._vocabulary
+        quantity, given = vocabulary.quantity(measure, vocabulary.model(model), absorbing), {}
+        if time is not None and quantity.model.time not in quantity.names:
+            raise InputError(f"{measure} takes no time; reliability and point_availability do")
+        for key, value in {**(at or {}), **({} if time is None else {quantity.model.time: time})}.items():
+            name = vocabulary.variable(key, quantity.model)
+            with located(key):
+                given[name] = _setting(value, arrays)
+        settings = vocabulary.parameters | given
+        if complete:
+            vocabulary.require(quantity, settings)
+        return quantity, settings, given
+
+    def _fuzzy(self, measure: str, at: At, model: str | None, time: Any, absorbing: bool, alpha: Fraction) -> tuple[Quantity, Any]:
+        quantity, settings, _ = self._ask(measure, at, model, time, absorbing)
+        self._vocabulary.check_box(quantity.model, box_at(settings, alpha))
+        return quantity, settings
+
+    def _chain(self, model: str | None, at: At) -> tuple[Model, Chain, dict[str, Any]]:
+        quantity, settings = self._fuzzy("mttf", at, model, None, False, Fraction(1))
+        return quantity.model, quantity.model.at(nominal(settings)), settings
+
+    def solve(self, measure: str, at: At = None, *, model: str | None = None, time: Any = None, absorbing: bool = False) -> Any:
+        """A float, or an array if `at` or `time` holds arrays, which broadcast."""
+        quantity, settings, _ = self._ask(measure, at, model, time, absorbing, arrays=True)
+        arrays = {name: value for name, value in settings.items() if isinstance(value, np.ndarray)}
+        point = nominal({name: value for name, value in settings.items() if name not in arrays})
+        if arrays:
+            try:
+                np.broadcast_shapes(*(array.shape for array in arrays.values()))
+            except ValueError:
+                raise InputError(f"the arrays for {', '.join(arrays)} do not broadcast together") from None
+            return quantity.floats(point | arrays)
+        value = quantity.value(point)
+        if isinstance(value, Fraction) and math.isinf(to_float(value)):
+            raise SolveError(f"the value, {numeral(value)}, is finite but too large for a float")
+        return to_float(value)
+
+    def exact(self, measure: str, at: At = None, *, model: str | None = None, absorbing: bool = False) -> Fraction | float:
+        """A Fraction, or `math.inf` for an infinite mean. A float in `at` counts as the decimal that it prints as."""
+        quantity, settings, _ = self._ask(measure, at, model, None, absorbing, complete=False)
+        _require_rational(quantity)
+        self._vocabulary.require(quantity, settings)
+        return quantity.exact(nominal(settings), patiently=True)
+
+    def formula(self, measure: str, at: At = None, *, model: str | None = None, absorbing: bool = False) -> str:
+        """The closed form, in plain text, as a function of the parameters that `at` does not fix."""
+        quantity, settings, given = self._ask(measure, at, model, None, absorbing, complete=False)
+        _require_rational(quantity)
+        fixed = nominal({name: value for name, value in settings.items() if name in given or name in quantity.model.sizes})
+        return plain(quantity.closed_form(fixed).expression())
+
+    def cut(
+        self, measure: str, alpha: Any, at: At = None, *, model: str | None = None, time: Any = None, absorbing: bool = False
+    ) -> cuts.Cut:
+        """The alpha-cut: `lower`, `upper`, `proved`, and the points `lower_at` and `upper_at`."""
+        with located("alpha"):
+            level = _number(alpha)
+        return cuts.cut(*self._fuzzy(measure, at, model, time, absorbing, level), level)
+
+    def membership(
+        self, measure: str, value: Any, at: At = None, *, model: str | None = None, time: Any = None, absorbing: bool = False
+    ) -> float:
+        """The degree to which `value` belongs to the fuzzy result."""
+        quantity, settings, _ = self._ask(measure, at, model, time, absorbing)
+        self._vocabulary.check_settings(quantity.model, settings)
+        return cuts.membership(quantity, settings, to_float(_number(value)))
+
+    def defuzzify(
+        self, measure: str, index: str = "yager", at: At = None, *, model: str | None = None, time: Any = None, absorbing: bool = False
+    ) -> float:
+        """The fuzzy result as one number: `index` is "yager" or "centroid"."""
+        return cuts.defuzzify(*self._fuzzy(measure, at, model, time, absorbing, Fraction(0)), index)
+
+    def sensitivity(
+        self, measure: str, at: At = None, *, alpha: Any = 0.5, model: str | None = None, time: Any = None, absorbing: bool = False
+    ) -> Any:
+        """A pandas table of derivatives and elasticities, ranked, and of each fuzzy parameter's share of the width."""
+        import pandas as pd
+
+        quantity, settings = self._fuzzy(measure, at, model, time, absorbing, _number(alpha))
+        point, shares, rows = nominal(settings), cuts.width_shares(quantity, settings, _number(alpha)), []
+        value = quantity.value(point)
+        for name in (name for name in self.parameters if name in quantity.names and name not in quantity.model.sizes):
+            slope = derivative(quantity, point, name)
+            elasticity = to_float(slope * point[name] / value) if value else math.nan
+            rows.append((name, to_float(point[name]), to_float(slope), elasticity, shares.get(name, math.nan)))
+        rows.sort(key=lambda row: -abs(row[3]))
+        return pd.DataFrame(rows, columns=["parameter", "value", "derivative", "elasticity", "width_share"])
+
+    def sweep(
+        self, measure: str, over: Mapping[str, Sequence[Any]], at: At = None, *, alpha: Any = None,
+        model: str | None = None, time: Any = None, absorbing: bool = False,
+    ) -> Any:  # fmt: skip
+        """A pandas table of the measure on the grid of `over`; with `alpha`, of its cuts."""
+        import pandas as pd
+
+        axes = {name: np.ravel(_setting(list(values), arrays=True)) for name, values in over.items()}
+        if not (axes and 0 < math.prod(map(len, axes.values())) <= limits.SWEEP_POINTS):
+            raise InputError(f"a sweep must have between 1 and {limits.SWEEP_POINTS:,} points")
+        grid = {name: axis.ravel() for name, axis in zip(axes, np.meshgrid(*axes.values(), indexing="ij"), strict=True)}
+        options: dict[str, Any] = {"model": model, "time": time, "absorbing": absorbing}
+        if alpha is None:
+            return pd.DataFrame(grid | {measure: self.solve(measure, {**(at or {}), **grid}, **options)})
+        points = (dict(zip(axes, point, strict=True)) for point in itertools.product(*axes.values()))
+        found = [self.cut(measure, alpha, {**(at or {}), **point}, **options) for point in points]
+        return pd.DataFrame(grid | {key: [getattr(cut, key) for cut in found] for key in ("lower", "upper", "proved")})
+
+    def simulate(
+        self, measure: str, at: At = None, *, runs: int = 20_000, seed: int = 0, confidence: float = 0.99,
+        model: str | None = None, time: Any = None, absorbing: bool = False,
+    ) -> simulation.Estimate:  # fmt: skip
+        """An estimate by event simulation: `value`, and the confidence interval from `lower` to `upper`."""
+        quantity, settings = self._fuzzy(measure, at, model, time, absorbing, Fraction(1))
+        if quantity.plain_measure is None:
+            raise SolveError("the simulator takes a single mean time or probability")
+        point = nominal(settings)
+        horizon = to_float(point.get(quantity.model.time, 0))
+        return simulation.simulate(quantity.model.at(point), quantity.plain_measure, point, horizon, runs, seed, confidence)
+
+    def audit(self, progress: Callable[[str], None] | None = None) -> Audit:
+        """Check everything that the study records. `progress` is told the name of each stage."""
+        return Audit(run.audit(self._contents, progress or (lambda stage: None)))
+
+
+def load(study: str | os.PathLike[str]) -> Study:
+    """A study, by its bundled id, its TOML file, or the folder that holds its study.toml."""
+    return Study(loader.load(study))
+
+
+def from_matrix(rates: Any, up: Any, initial: int = 0) -> Study:
+    """A study of one chain. `rates[i, j]` is the rate from i to j; the diagonal is ignored.
+
+    `rates` is a SciPy sparse matrix or an array. `up` is the indices of the working states, or a mask.
+    """
+    return Study(loader.from_matrix(rates, up, initial))
+
+
+def _require_rational(quantity: Quantity) -> None:
+    if any(measure.domain == "time" for measure in quantity.measures.values()):
+        raise SolveError("a measure at a time is not rational, so it has no exact value or closed form here")
+
+
+def _number(value: Any) -> Fraction:
+    if isinstance(value, Fraction | int):
+        return Fraction(value)
+    if isinstance(value, str | Decimal):
+        return printed.read_number(str(value))
+    if isinstance(value, Real) and math.isfinite(value):
+        return as_written(value)
+    raise InputError(f"{value!r:.60} is not a finite number")
+
+
+def _setting(value: Any, arrays: bool) -> Any:
+    """A number; or from a list, an array where `arrays` are taken and else the knots of a fuzzy number."""
+    if isinstance(value, str):
+        return printed.read_setting(value)
+    if not hasattr(value, "__len__") or getattr(value, "ndim", 1) == 0:
+        return _number(value[()] if isinstance(value, np.ndarray) else value)
+    if not arrays:
+        return Trapezoid(tuple(map(_number, value)))
+    try:
+        array = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("this is not an array of numbers") from None
+    if not np.isfinite(array).all():
+        raise InputError("the array holds a value that is not finite")
+    return array

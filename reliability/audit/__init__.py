@@ -1,0 +1,1 @@
+"""Printed against derived: findings, repairs and explanations."""

@@ -1,0 +1,140 @@
+"""Conclusions: verified by proof, refuted by a counter-example, and otherwise left undecided."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from reliability.audit import propositions
+from reliability.audit.findings import Finding, finding
+from reliability.audit.identity import where
+from reliability.errors import ReliabilityError
+from reliability.expressions.arithmetic import to_float
+from reliability.expressions.printing import numeral
+from reliability.fuzzy.bounds import extremes
+from reliability.fuzzy.numbers import box_at, nominal, split
+from reliability.fuzzy.search import Search
+from reliability.models.quantity import Point, Real
+from reliability.study.contents import Claim
+
+SAMPLES = 2000
+
+
+def check(claim: Claim, computed: Mapping[str, Real]) -> Finding:
+    """`computed` has the true value of each cell, by id."""
+    spec = claim.spec
+    try:
+        if spec.straight_sides:
+            details = _straight_sides(claim)
+        elif claim.cells and (spec.by or spec.ranking):
+            details = _steps(claim, computed) if spec.by else _table_ranking(claim, computed)
+        else:
+            details = _over_box(claim)
+    except ReliabilityError as error:
+        details = {"verdict": "undecided", "message": f"It could not be checked: {error}."}
+    message = details.pop("message") + " The paper gives no ranges; these are ours." * spec.our_ranges
+    at = {name: numeral(a) if a == b else f"[{numeral(a)}, {numeral(b)}]" for name, (a, b) in claim.box.items()}
+    details |= {"of": spec.of, "model": claim.quantity.model.name, "at": at}
+    return finding(claim.source, "claim", details.pop("verdict"), message, **details)
+
+
+def _refuted(message: str, point: Point, **details: Any) -> dict[str, Any]:
+    example = {"at": {name: numeral(value) for name, value in point.items()}}
+    return {"verdict": "discrepant", "message": message, "proved": True, "counterexample": example, **details}
+
+
+def _readable(point: Point, claim: Claim) -> Iterator[Point]:
+    """The point with ever more digits."""
+    for digits in (1, 2, 3, 6, 17):
+        rounded = {name: Fraction(f"{to_float(value):.{digits}g}") for name, value in point.items()}
+        yield {name: min(max(rounded[name], low), high) for name, (low, high) in claim.box.items()}
+
+
+def _worst_corner(part: propositions.Proposition, search: Search) -> Iterator[Point]:
+    corners = search.samples(0)
+    yield search.point(corners[np.argmin(part.margin(search.columns(corners)))])
+
+
+def _over_box(claim: Claim) -> dict[str, Any]:
+    parts, search = propositions.of(claim), Search(claim.quantity, claim.box)
+    count = SAMPLES // 10 if claim.quantity.integrated else SAMPLES
+    shares = search.samples(count, corners=False)
+    margins = [np.broadcast_to(part.margin(search.columns(shares)), count) for part in parts]
+    share = float(np.mean(np.all(np.array(margins) >= 0, axis=0)))
+    sampled = f"it holds at {round(share * count):,} of {count:,} seeded samples" if search.free else "it is for one point"
+    unproved = [(part, m) for part, m in zip(parts, margins, strict=True) if np.any(m < 0) or not part.is_proved(1)]
+    if not unproved:
+        return {"verdict": "verified", "message": "It is proved over these ranges.", "proved": True, "holds": "everywhere"}
+    for part, margin in unproved:
+        failing = np.flatnonzero(margin < 0)
+        failing = failing[np.argsort(margin[failing])][len(failing) // 4 :][:3]  # clear cases, not freaks
+        suspects = itertools.chain(map(search.point, shares[failing]), _worst_corner(part, search), part.suspects())
+        for point in (short for suspect in suspects for short in _readable(suspect, claim)):
+            if not (evidence := part.witness(point)):
+                continue
+            if not search.free or (share == 0 and any(other.is_proved(-1) for other in parts)):
+                holds, scope = "nowhere", "It is proved false throughout these ranges."
+            elif share == 0:
+                holds, scope = "in no sample", f"It fails at all {count:,} seeded samples."
+            else:
+                holds, scope = "in part", f"It depends on the parameters: {sampled}."
+            free = {name: point[name] for name in search.free} or point
+            return _refuted(f"{scope} At {where(free)}, {evidence}.", point, holds=holds, share=share)
+    return {"verdict": "undecided", "message": f"Neither proved nor refuted: {sampled}.", "proved": False, "share": share}
+
+
+def _lines(claim: Claim, name: str, computed: Mapping[str, Real]) -> Iterator[list[tuple[Point, Real]]]:
+    """The runs of cells along which only `name` changes."""
+    lines: dict[Any, list[tuple[Point, Real]]] = {}
+    for cell in (cell for cell in claim.cells if name in cell.labels and cell.source.id in computed):
+        others = tuple(value for key, value in cell.labels.items() if key != name)
+        lines.setdefault((cell.group, others), []).append((nominal(cell.labels), computed[cell.source.id]))
+    if not any(len(line) > 1 for line in lines.values()):
+        raise ReliabilityError(f"no table varies {name}")
+    yield from (sorted(line, key=lambda entry: entry[0][name]) for line in lines.values())
+
+
+def _steps(claim: Claim, computed: Mapping[str, Real]) -> dict[str, Any]:
+    spec = claim.spec
+    name, sign, (least, most) = (spec.rises_with + spec.falls_with)[0], 1 if spec.rises_with else -1, spec.by or ()
+    pairs = [pair for line in _lines(claim, name, computed) for pair in itertools.pairwise(line)]
+    steps = [(sign * (b[1] - a[1]), a[0]) for a, b in pairs if abs(b[1] - a[1]) > abs(a[1]) / 10**14] or [(0, pairs[0][0][0])]
+    sizes = [to_float(step) for step, _ in steps]
+    message = f"In the model, the steps that are not zero run from {min(sizes):.9f} to {max(sizes):.9f}."
+    # Each end is a difference of two rounded cells, so it may be a whole unit out.
+    outside = [point for step, point in steps if not least.value - least.unit <= step <= most.value + most.unit]
+    if not outside:
+        return {"verdict": "verified", "message": message + " All lie in the stated range.", "proved": True, "holds": "everywhere"}
+    message += f" {len(outside)} of {len(steps)} lie outside the stated range, the first from {where(outside[0])}."
+    share = 1 - len(outside) / len(steps)
+    return _refuted(message, outside[0], holds="in part" if share else "nowhere", share=share)
+
+
+def _table_ranking(claim: Claim, computed: Mapping[str, Real]) -> dict[str, Any]:
+    effects = {}
+    for name in dict.fromkeys(claim.spec.ranking + claim.spec.among):
+        spans = [(max(v for _, v in line) - min(v for _, v in line), line[0][0]) for line in _lines(claim, name, computed)]
+        effects[name] = max(spans, key=lambda span: span[0])
+    order = sorted(effects, key=lambda name: -effects[name][0])
+    message = "By the largest change over its sweep, the model's order is "
+    message += ", ".join(f"{name} ({to_float(effects[name][0]):.3g})" for name in order) + "."
+    if all(effects[a][0] >= effects[b][0] for a, b in propositions.ranked_pairs(claim)):
+        return {"verdict": "verified", "message": message, "proved": True, "holds": "everywhere"}
+    return _refuted(message, effects[order[0]][1], holds="nowhere")
+
+
+def _straight_sides(claim: Claim) -> dict[str, Any]:
+    quantity = claim.quantity
+    cuts = [extremes(quantity, box_at(claim.settings, Fraction(k, 2))) for k in range(3)]
+    for side, (foot, middle, top) in zip(("lower", "upper"), zip(*cuts, strict=True), strict=True):
+        straight = (foot.value + top.value) / 2
+        if None not in (foot.bound, middle.bound, top.bound) and abs(middle.value - straight) > abs(straight) / 10**9:
+            message = f"At alpha = 0.5 the {side} end is {to_float(middle.value):.6g}; a straight side would give {to_float(straight):.6g}."
+            return _refuted(message, {"alpha": Fraction(1, 2)}, holds="nowhere")
+    form = quantity.closed_form(split(claim.box)[0])
+    is_linear = form.bottom.is_constant() and form.top.total_degree() <= 1
+    if is_linear and not any(hasattr(claim.settings[name], "width") for name in quantity.names):
+        return {"verdict": "verified", "message": "It is linear in the fuzzy parameters.", "proved": True, "holds": "everywhere"}
+    return {"verdict": "undecided", "message": "No bend shows at alpha = 0.5, which proves nothing.", "proved": False}

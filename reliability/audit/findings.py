@@ -1,0 +1,73 @@
+"""What an audit finds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from reliability.expressions.tree import Expr
+from reliability.study.contents import Source
+
+Kind = Literal["equation", "formula", "value", "claim"]
+Verdict = Literal["verified", "truncated", "discrepant", "unreadable", "undecided"]
+KINDS: tuple[Kind, ...] = ("equation", "formula", "value", "claim")
+VERDICTS: tuple[Verdict, ...] = ("verified", "truncated", "discrepant", "unreadable", "undecided")
+
+
+@dataclass(frozen=True)
+class Trees:
+    """A finding's expressions, for typesetting. `changes` has (name, as printed, as repaired), marked."""
+
+    printed: Expr | None = None
+    derived: Expr | None = None
+    changes: Sequence[tuple[str, Expr, Expr]] = ()
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One printed item and its verdict. The fields are those of the JSON report."""
+
+    id: str
+    kind: Kind
+    verdict: Verdict
+    printed: str
+    message: str = ""
+    table: str | None = None
+    of: str | None = None
+    model: str | None = None
+    at: Mapping[str, str] = field(default_factory=dict)
+    computed: float | None = None
+    difference: float | None = None
+    exact: str | None = None
+    proved: bool | None = None
+    derived: str | None = None
+    repair: str | None = None
+    edits: Sequence[Mapping[str, str]] = ()
+    given: Sequence[str] = ()
+    counterexample: Mapping[str, Any] | None = None
+    holds: str | None = None
+    share: float | None = None
+    reading: str | None = None
+    origin: str | None = None
+    note: str = ""
+    _trees: Trees = field(default=Trees(), repr=False, compare=False)
+
+
+def finding(source: Source, kind: Kind, verdict: Verdict, message: str, **details: Any) -> Finding:
+    origin = source.origin if verdict in ("discrepant", "unreadable") else None
+    remarks: dict[str, Any] = {"reading": source.reading, "origin": origin, "note": source.note}
+    return Finding(source.id, kind, verdict, source.printed, message, **remarks, **details)
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Changes under which `explains` of a table's `of` legible cells come out as printed."""
+
+    table: str
+    summary: str
+    changes: Mapping[str, str]
+    explains: int
+    of: int
+    found_by: Literal["search", "stated"]
+    cells: Sequence[str] = ()  # the discrepant ones that it accounts for
+    hypothesis: str | None = None
+    steps: Sequence[Mapping[str, Any]] = ()

@@ -1,0 +1,260 @@
+"""Printed formulas against the derived ones. A slip in a definition is blamed on one formula only."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from reliability.audit import changes
+from reliability.audit.repair import Search
+from reliability.audit.findings import Finding, Trees, finding
+from reliability.audit.identity import Comparison, Domain, compare, outside_unit_interval, where
+from reliability.audit.shapes import compare_with_cuts, cut_formula
+from reliability.errors import InputError, ReliabilityError, SolveError
+from reliability.expressions import tree
+from reliability.expressions.arithmetic import to_float
+from reliability.expressions.printing import plain
+from reliability.expressions.rational import Rational
+from reliability.expressions.tree import Expr
+from reliability.fuzzy.numbers import nominal
+from reliability.models.quantity import Quantity
+from reliability.study.contents import Contents, Formula
+
+MOST_SHOWN = 400  # terms; a longer derived formula is no use to a reader
+
+
+@dataclass(eq=False)
+class _Case:
+    formula: Formula
+    domain: Domain
+    truth: Quantity | None  # None for the end of a cut that has no single formula
+    comparison: Comparison = field(default_factory=lambda: Comparison("undecided", ""))
+    repair: dict[str, Expr] = field(default_factory=dict)  # its own text under "", and definitions
+    stated: bool = False
+    search: Search | None = None  # kept from one edit to two
+
+    @property
+    def is_open(self) -> bool:
+        return self.comparison.verdict == "discrepant" and not self.repair and self.truth is not None
+
+
+class FormulaAudit:
+    def __init__(self, contents: Contents) -> None:
+        self.vocabulary = contents.vocabulary
+        in_rates = {n.value for m in self.vocabulary.models.values() for e in m.chain.expressions for n in e.walk(True)}
+        self.editable = {n for n, body in self.vocabulary.definitions.items() if body.kind != "name" and n not in in_rates}
+        self.mended: dict[str, Expr] = {}  # definitions as repaired so far
+        self.printed = {f.defines: f.printed for f in contents.formulas if f.defines and f.printed}
+        self.cases = [_Case(formula, self._domain(formula), formula.truth) for formula in contents.formulas]
+        self.named = {case.formula.defines: case for case in self.cases if case.formula.defines}
+        for case in sorted(self.cases, key=lambda case: bool(case.formula.under)):
+            try:
+                case.truth = self._truth(case)
+            except SolveError as error:
+                case.truth, case.comparison = None, Comparison("undecided", f"It could not be derived: {error}.")
+
+    def _domain(self, formula: Formula) -> Domain:
+        extra = (formula.truth.names - set(formula.settings)) | ({"alpha"} if formula.spec.end else set())
+        centre = nominal(formula.settings) | dict.fromkeys(sorted(extra), Fraction(1, 2))
+        fixed = frozenset(formula.settings) if formula.spec.end else formula.fixed
+        return Domain(formula.truth.model, tuple(centre.items()), fixed)
+
+    def _form(self, quantity: Quantity, case: _Case) -> Rational:
+        return quantity.closed_form(case.domain.fixed, case.domain.names)
+
+    def _truth(self, case: _Case) -> Quantity | None:
+        formula, model = case.formula, case.domain.model
+        if formula.spec.end:
+            return cut_formula(formula.truth, formula.settings, formula.spec.end)
+        if not formula.spec.part:
+            return formula.truth
+        whole = self._form(formula.truth, case)
+        part = Rational(whole.field, whole.top if formula.spec.part == "numerator" else whole.bottom, whole.field.one)
+        if formula.under:
+            part = self._form(self.named[formula.under].truth or formula.truth, case) / whole
+        elif formula.scale or not formula.printed:
+            part *= self._form(Quantity(model, formula.scale or tree.number(1)), case)
+        else:
+            part *= _scale(self._form(self.as_printed(formula), case), part)
+        return Quantity(model, part.expression())
+
+    def _attach(self, formula: Formula, own: Expr, meanings: Mapping[str, Expr]) -> Quantity:
+        truth = formula.truth
+        measure = next(iter(truth.measures.values()), None)
+        symbols = self.vocabulary.state_symbols(truth.model, measure.domain if measure else "")
+        # In a formula for reliability, P_0 is the probability in the chain where failure is final.
+        absorbing = truth.absorbing or bool(measure and measure.absorbing and measure.domain != "life")
+        return Quantity(truth.model, tree.define(own, symbols | self.vocabulary.definitions | dict(meanings)), absorbing)
+
+    def as_printed(self, formula: Formula) -> Quantity:
+        """The formula with everything that it uses as printed, right or not."""
+        return self._attach(formula, formula.printed or tree.number(0), self.printed)
+
+    def _as_judged(self, case: _Case, edited: Mapping[str, Expr]) -> Quantity:
+        """The formula with other formulas' names at their true values, and definitions as `edited`."""
+        meanings = {}
+        for name, other in self.named.items():
+            truth, mine = other.truth or other.formula.truth, case.formula.truth
+            same_chain = (truth.model, truth.absorbing) == (mine.model, mine.absorbing) or not truth.measures
+            meanings[name] = truth.expression if same_chain else self._form(truth, other).expression()
+        return self._attach(case.formula, edited.get("") or case.formula.printed or tree.number(0), meanings | edited)
+
+    def _compare(self, case: _Case, edited: Mapping[str, Expr]) -> Comparison:
+        try:
+            if case.truth is None and case.formula.spec.end:
+                return compare_with_cuts(self._as_judged(case, edited), case.formula)
+            return compare(self._as_judged(case, edited), case.truth, case.domain) if case.truth else case.comparison
+        except ReliabilityError as error:  # a candidate repair may, for one, make a definition circular
+            return Comparison("undecided", f"It could not be evaluated: {error}.", False)
+
+    def _uses(self, case: _Case) -> set[str]:
+        """The definitions and other formulas that it is written in."""
+        leaves = dict.fromkeys(self.named, tree.number(0))
+        expression = self._attach(case.formula, case.formula.printed or tree.number(0), leaves | self.mended).expression
+        return {node.value for node in expression.walk(True) if node.kind == "defined"}
+
+    def findings(self) -> list[Finding]:
+        for case in (case for case in self.cases if case.formula.printed):
+            case.comparison = self._compare(case, {})
+        waiting = sorted((case for case in self.cases if case.is_open), key=lambda case: len(self._uses(case)))
+        searched: set[tuple[_Case, int]] = set()
+        while attempts := [(c, n) for n in (1, 2, 3) for c in waiting if c.is_open and (c, n) not in searched]:
+            case, count = attempts[0]
+            searched.add((case, count))
+            self._try_stated(case) if count == 3 else self._search(case, count)
+            if new := {name: body for name, body in case.repair.items() if name}:
+                self.mended |= new
+                for other in (other for other in waiting if other.is_open and self._uses(other) & set(new)):
+                    searched -= set() if case.stated else {(other, 1), (other, 2)}
+                    if (again := self._compare(other, self.mended)).verdict == "verified":
+                        other.comparison = again
+        for case in waiting:  # its evidence should show its own slips, not those blamed on others
+            theirs = {name: body for name, body in self.mended.items() if name not in case.repair}
+            is_affected = case.comparison.verdict == "discrepant" and self._uses(case) & set(theirs)
+            if is_affected and (again := self._compare(case, theirs)).verdict == "discrepant":
+                case.comparison = again
+        return [self._finding(case) for case in self.cases]
+
+    def _try_stated(self, case: _Case) -> None:
+        edited = {"" if name == case.formula.defines else name: body for name, body in case.formula.correction.items()}
+        if edited and self._compare(case, self.mended | edited).verdict == "verified":
+            case.repair, case.stated = edited, True
+
+    def _prepare(self, case: _Case) -> Search | None:
+        """A search that knows the symbols of the formula, of the model, and others of the same families."""
+        assert case.truth is not None
+        root, points, used = self._as_judged(case, self.mended), case.domain.points("random"), self._uses(case)
+        stems = {name.split("_")[0] for name in used}
+        aliases = {n.parts[0].value: n for n in root.expression.walk() if n.kind == "defined" and n.parts[0].kind == "name"}
+        known = [*self.vocabulary.definitions, *self.named, *case.domain.model.symbols.values()]
+        siblings = [name for name in dict.fromkeys(known) if name in used or ("_" in name and name.split("_")[0] in stems)]
+        siblings = [name for name in siblings[:200] if name != case.formula.defines]
+        related = self._as_judged(case, self.mended | {"": Expr("sum", [tree.number(0), *map(tree.name, siblings)])})
+        variables = [name for name, _ in case.domain.centre if name in (root.names | case.truth.names) - case.domain.fixed_names]
+        symbols = [aliases.get(name) or tree.name(name) for name in variables]
+        symbols += [node for node in related.expression.parts[1:] if node.names - set(related.measures) <= case.domain.names]
+        try:
+            values = {name: np.array([to_float(point[name]) for point in points]) for name in case.domain.names}
+            target = case.truth.floats(values)
+            values |= {name: replace(related, expression=tree.name(name)).floats(values) for name in related.measures}
+        except ReliabilityError:
+            return None
+        derived = self._derived(case)
+        pieces = [node for source in (derived, *case.domain.model.chain.expressions[:50]) if source for node in source.walk()]
+        small = [node for node in pieces if len(node.parts) <= 5 and node.depth <= 4]
+        return Search(root.expression, values, target, list(dict.fromkeys(symbols)), small, self.editable) if points else None
+
+    def _search(self, case: _Case, count: int) -> None:
+        search = case.search = (case.search if count == 2 else None) or self._prepare(case)
+        options = [self._edits_in(case, candidate) for candidate in (search.candidates(count) if search else ())]
+        case.search = case.search if count == 1 and not options else None
+        best = 0
+        for edited in options[:8]:
+            # Of equally small repairs, take the one that mends most other formulas and breaks none.
+            others = [other for other in self.cases if other is not case and self._uses(other) & set(edited)]
+            if (best and not others) or self._compare(case, self.mended | edited).verdict != "verified":
+                continue
+            shared = self.mended | {name: body for name, body in edited.items() if name}
+            after = [self._compare(other, shared | other.repair).verdict == "verified" for other in others]
+            before = [other.comparison.verdict == "verified" or bool(other.repair) for other in others]
+            if all(a >= b for a, b in zip(after, before, strict=True)) and 1 + sum(after) - sum(before) > best:
+                case.repair, best = edited, 1 + sum(after) - sum(before)
+
+    def _edits_in(self, case: _Case, candidate: Expr) -> dict[str, Expr]:
+        current = {"": case.formula.printed} | self.vocabulary.definitions | self.mended
+        found, stack, seen = {}, [("", candidate)], set()
+        while stack:
+            name, body = stack.pop()
+            if changes.detached(body) != current[name]:
+                found[name] = changes.detached(body)
+            inner = {n for n in body.walk() if n.kind == "defined" and n.value in self.editable} - seen
+            stack += [(node.value, node.parts[0]) for node in inner]
+            seen |= inner
+        return dict(sorted(found.items()))
+
+    def _derived(self, case: _Case) -> Expr | None:
+        try:
+            form = self._form(case.truth, case) if case.truth else None
+        except SolveError:
+            return None
+        return form.expression() if form is not None and len(form.top) + len(form.bottom) <= MOST_SHOWN else None
+
+    def _finding(self, case: _Case) -> Finding:
+        formula, comparison, derived = case.formula, case.comparison, self._derived(case)
+        of = " ".join(filter(None, [formula.spec.part or formula.spec.end, "end" * bool(formula.spec.end)]))
+        details: dict[str, Any] = {"of": f"{of} of " * bool(of) + formula.spec.of, "model": formula.truth.model.name}
+        details["derived"] = derived and plain(derived)
+        if formula.printed is None:
+            return finding(formula.source, "formula", "unreadable", "The copy is too damaged to read.", **details, _trees=Trees(None, derived))
+        wrong = {name for name, other in self.named.items() if other.comparison.verdict != "verified"}
+        given = sorted(self._uses(case) & (wrong | set(self.mended)) - set(case.repair))
+        message = comparison.message
+        if sizes := {name: case.domain.fixed[name] for name in case.domain.model.sizes}:
+            message += f" This is for {where(sizes)}."
+        if given:
+            message += f" This takes {', '.join(given)} as corrected, not as printed."
+        if comparison.verdict == "discrepant":
+            message += self._diagnosis(case)
+        originals = {"": formula.printed} | self.vocabulary.definitions
+        details |= changes.described(formula.printed, derived, {n: (originals[n], new) for n, new in case.repair.items()})
+        details |= {"given": given, "proved": comparison.proved, "counterexample": comparison.counterexample}
+        return finding(formula.source, "formula", comparison.verdict, message, **details)
+
+    def _diagnosis(self, case: _Case) -> str:
+        formula, measure, text = case.formula, case.formula.truth.plain_measure, ""
+        printed = self._as_judged(case, {})
+        if measure and measure.is_probability and formula.under:
+            fraction = tree.quotient(tree.name(formula.under), formula.printed or tree.number(1))
+            text = outside_unit_interval(self._attach(formula, fraction, self.printed), case.domain)
+        elif measure and measure.is_probability and not formula.spec.part:
+            text = outside_unit_interval(printed, case.domain)
+        if case.repair:
+            return text + " The search found no small repair; the study's correction is proved identical." * case.stated
+        text += " No repair of one or two edits was found."
+        try:
+            mine, true = self._form(printed, case), self._form(case.truth or formula.truth, case)
+            ratio = mine / true
+        except (SolveError, ZeroDivisionError, InputError):
+            return text
+        above, below = (not b.is_constant() and not a % b for a, b in ((mine.top, true.top), (mine.bottom, true.bottom)))
+        if (above and below) or len(ratio.top) + len(ratio.bottom) <= 4:
+            return f"{text} It is off by the common factor {plain(ratio.expression())}."
+        if formula.spec.part or case.truth is None:
+            return text
+        if above or below or (mine.top.is_constant() and true.top.is_constant()):
+            return f"{text} Its {'denominator' if below else 'numerator'} fits; its {'numerator' if below else 'denominator'} is off."
+        return f"{text} Both its numerator and its denominator are off."
+
+
+def _scale(printed: Rational, part: Rational) -> Rational:
+    """The factor by which a printed numerator or denominator is meant to differ from lowest terms."""
+    ratio = printed / part
+    if ratio and ratio.bottom.gcd(part.top).is_constant():
+        return ratio
+    true = part.top.to_dict()
+    ratios = Counter(Fraction(int(c), int(true[key])) for key, c in printed.top.terms() if key in true)
+    common = ratios.most_common(1)[0][0] if ratios else Fraction(1)
+    return part.field.number(common) / Rational(part.field, printed.bottom, part.field.one)

@@ -1,0 +1,65 @@
+"""A whole audit of one study."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from reliability.audit import claims, explain, hypotheses, kernels, values
+from reliability.audit.equations import SystemAudit
+from reliability.audit.findings import Explanation, Finding
+from reliability.audit.formulas import FormulaAudit
+from reliability.errors import located
+from reliability.study.contents import Cell, Contents
+
+
+@dataclass(frozen=True)
+class Result:
+    contents: Contents
+    findings: Sequence[Finding]
+    explanations: Sequence[Explanation]
+
+    def unexplained(self) -> list[str]:
+        """The discrepant numbers that no explanation accounts for."""
+        explained = {cell for explanation in self.explanations for cell in explanation.cells}
+        return [f.id for f in self.findings if (f.kind, f.verdict) == ("value", "discrepant") and f.id not in explained]
+
+
+def audit(contents: Contents, progress: Callable[[str], None] = lambda stage: None) -> Result:
+    with located(str(contents.path)):
+        return _audit(contents, progress)
+
+
+def _audit(contents: Contents, progress: Callable[[str], None]) -> Result:
+    findings: list[Finding] = []
+    for system in contents.systems:
+        progress(system.source.id)
+        is_kernel = system.form == "kernel"
+        findings += kernels.check(system, contents.vocabulary) if is_kernel else SystemAudit(system, contents.vocabulary).findings()
+    progress("formulas")
+    formulas = FormulaAudit(contents)
+    judged = formulas.findings()
+    findings += judged
+    wrong = [formula for formula, found in zip(contents.formulas, judged, strict=True) if found.verdict == "discrepant"]
+    explanations = [e for f in wrong if f.spec.end for e in explain.explain_side(f, formulas.as_printed(f))]
+    misprints = {
+        formula.source.id: (formulas.as_printed(formula), formula.truth)
+        for formula, found in zip(contents.formulas, judged, strict=True)
+        if (found.verdict == "discrepant" or found.given) and not (formula.spec.end or formula.spec.part)
+    }
+    tables: dict[str, list[tuple[Cell, values.Truth, str]]] = {}
+    computed = {}
+    for name, cells in contents.groups().items():
+        progress(name)
+        for cell in cells:
+            found, truth = values.check(cell)
+            findings.append(found)
+            if truth:
+                computed[cell.source.id] = truth.value
+                tables.setdefault(name, []).extend([(cell, truth, found.verdict)] if cell.printed else [])
+        explanations += explain.explain_cells(tables.get(name, []), misprints)
+    for hypothesis in contents.hypotheses:
+        progress(hypothesis.spec.id)
+        explanations += hypotheses.score(hypothesis, contents, tables)
+    for claim in contents.claims:
+        progress(claim.source.id)
+        findings.append(claims.check(claim, computed))
+    return Result(contents, findings, explanations)

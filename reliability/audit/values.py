@@ -1,0 +1,117 @@
+"""Printed numbers, each judged at the precision that it is printed with."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from reliability.audit.findings import Finding, Verdict, finding
+from reliability.errors import SolveError
+from reliability.expressions.arithmetic import to_float
+from reliability.expressions.printing import numeral
+from reliability.fuzzy.bounds import extremes
+from reliability.fuzzy.cuts import cut, defuzzify
+from reliability.fuzzy.enclosure import stays_beyond
+from reliability.fuzzy.numbers import box_at, nominal, show
+from reliability.models.quantity import Point, Real
+from reliability.study.contents import Cell
+from reliability.study.printed import Printed
+
+
+@dataclass(frozen=True)
+class Truth:
+    """The best value for a cell, the point where it is taken, and bounds that the true value is within."""
+
+    value: Real
+    point: Point
+    low: Real
+    high: Real
+
+
+def judge(printed: Printed, low: Real, high: Real) -> Verdict:
+    """The verdict that holds for every value between `low` and `high`, if there is one."""
+    value, unit = printed.value, printed.unit
+    if value < 0 or (value == 0 and high < 0):
+        value, low, high = -value, -high, -low
+    if value - unit / 2 <= low and high <= value + unit / 2:
+        return "verified"
+    if value + unit / 2 < low and high < value + unit:
+        return "truncated"
+    if high < value - unit / 2 or (low >= value + unit and low > value):
+        return "discrepant"
+    return "undecided"
+
+
+def truth_of(cell: Cell) -> Truth:
+    quantity, point = cell.quantity, nominal(cell.settings)
+    if cell.index:
+        value = Fraction(defuzzify(quantity, cell.settings, cell.index))
+        error = abs(value) / 10**6 if cut(quantity, cell.settings, Fraction(0)).proved else math.inf
+        return Truth(value, point, value - error, value + error)
+    box = box_at(cell.settings, cell.alpha) if cell.end and cell.alpha is not None else {}
+    if all(low == high for low, high in box.values()):
+        low, high = quantity.enclose(point)
+        return Truth(quantity.middle(low, high), point, low, high)
+    sign = 1 if cell.end == "lower" else -1
+    end = extremes(quantity, box)[cell.end == "upper"]
+    if end.bound is not None:
+        return Truth(end.value, end.point, min(end.value, end.bound), max(end.value, end.bound))
+    attained = quantity.enclose(end.point)[sign > 0]
+    beyond: Real = -sign * math.inf
+    printed = cell.printed
+    if printed and isinstance(printed.value, Fraction):
+        # The search bounds the extreme on one side only. Try to prove the other just far enough to decide.
+        agrees = judge(printed, end.value, end.value) == "verified"
+        limit = printed.value + sign * printed.unit * (Fraction(-1, 2) if agrees else 1)
+        limit += sign * abs(limit) / 10**15
+        if sign * (end.value - limit) > 0 and stays_beyond(quantity, box, limit, sign):
+            beyond = limit
+    return Truth(end.value, end.point, min(attained, beyond), max(attained, beyond))
+
+
+def check(cell: Cell) -> tuple[Finding, Truth | None]:
+    at = {name: show(value) for name, value in (cell.labels if cell.in_table else cell.settings).items()}
+    keys = {"alpha": None if cell.alpha is None else numeral(cell.alpha), "end": cell.end, "index": cell.index}
+    at |= {key + "_cut" * (key in at): text for key, text in keys.items() if text}
+    details: dict[str, Any] = {"table": cell.group if cell.in_table else None, "of": cell.of, "at": at}
+    details["model"] = cell.quantity.model.name
+    try:
+        truth = truth_of(cell)
+    except SolveError as error:
+        verdict: Verdict = "undecided" if cell.printed else "unreadable"
+        return finding(cell.source, "value", verdict, f"It could not be computed: {error}.", **details), None
+    shown, printed = numeral(to_float(truth.value), 12), cell.printed
+    details["computed"] = to_float(truth.value)
+    if truth.low == truth.high != math.inf and Fraction(truth.value).denominator < 10**20:
+        details["exact"] = str(truth.value)
+    searched = math.inf in (truth.high - truth.low, -truth.low) or truth.high - truth.low > abs(truth.value) / 10**5
+    details["proved"] = not (searched and truth.low != truth.high) if cell.end or cell.index else None
+    if printed is None:
+        return finding(cell.source, "value", "unreadable", f"The model gives {shown}.", **details), truth
+    if math.inf not in (printed.value, abs(truth.value)):
+        details["difference"] = to_float(printed.value - truth.value)
+    verdict = judge(printed, truth.low, truth.high)
+    message = f"Printed {printed.text}, computed {shown}"
+    message += f", difference {details['difference']:.2g}." if "difference" in details else "."
+    if details["proved"] is False:
+        message += " The computed end comes from a search, " + (
+            "which proves nothing here." if verdict == "undecided" else "but a value attained or a coarse bound decides."
+        )
+    elif verdict == "undecided":
+        message += " The computation is not precise enough to decide the last digit."
+    if verdict == "discrepant" and set(cell.rounded) & cell.quantity.names:
+        verdict, remark = _with_rounded_inputs(cell, printed)
+        message += remark
+    return finding(cell.source, "value", verdict, message, **details), truth
+
+
+def _with_rounded_inputs(cell: Cell, printed: Printed) -> tuple[Verdict, str]:
+    names = sorted(set(cell.rounded) & cell.quantity.names)
+    box = box_at(cell.settings, Fraction(not cell.index) if cell.alpha is None else cell.alpha)
+    least, greatest = extremes(cell.quantity, box | {name: cell.rounded[name] for name in names})
+    remark = f" With {', '.join(names)} rounded, the value ranges from {to_float(least.value):.7g} to {to_float(greatest.value):.7g}"
+    if judge(printed, least.value, greatest.value) != "discrepant":
+        return "undecided", remark + ", which admits the printed number."
+    if least.bound is None or greatest.bound is None:
+        return "undecided", remark + " as far as a search found."
+    return judge(printed, least.bound, greatest.bound), remark + ", which does not admit it."

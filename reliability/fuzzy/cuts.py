@@ -1,0 +1,89 @@
+"""Zadeh's extension principle: alpha-cuts of a quantity, its membership function and its crisp indices."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from reliability.errors import SolveError, unknown
+from reliability.expressions.arithmetic import to_float
+from reliability.fuzzy.bounds import extremes
+from reliability.fuzzy.numbers import Bell, Settings, box_at, nominal
+from reliability.models.quantity import Quantity, as_written
+
+INDICES = ("yager", "centroid")
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The least and greatest value over the parameters' cuts, and the points where they are taken.
+
+    If `proved`, no point of the box lies beyond them by more than a relative 1e-9.
+    """
+
+    lower: float
+    upper: float
+    proved: bool
+    lower_at: Mapping[str, float]
+    upper_at: Mapping[str, float]
+
+
+def cut(quantity: Quantity, settings: Settings, alpha: Fraction) -> Cut:
+    ends = extremes(quantity, box_at(settings, alpha))
+    points = [{name: to_float(value) for name, value in sorted(end.point.items())} for end in ends]
+    proved = all(end.bound is not None for end in ends)
+    return Cut(to_float(ends[0].value), to_float(ends[1].value), proved, points[0], points[1])
+
+
+def membership(quantity: Quantity, settings: Settings, value: float) -> float:
+    """The greatest alpha whose cut holds `value`."""
+    from scipy.optimize import brentq
+
+    def outside(alpha: float) -> float:
+        ends = cut(quantity, settings, as_written(alpha))
+        return max(ends.lower - value, value - ends.upper, -1e300)
+
+    if outside(1) <= 0:
+        return 1.0
+    return 0.0 if outside(0) > 0 else float(brentq(lambda a: min(outside(a), 1e300), 0, 1, xtol=1e-12))
+
+
+def defuzzify(quantity: Quantity, settings: Settings, index: str) -> float:
+    """Yager's index, the mean midpoint of the cuts; or the centroid of the area under the membership."""
+    if index not in INDICES:
+        raise unknown("index", index, INDICES)
+    # A bell's cuts are smooth in u, where alpha = exp(-u^2), but not in alpha.
+    bells = [s for name, s in settings.items() if isinstance(s, Bell) and name in quantity.names and s.width]
+
+    def moments(x: float) -> np.ndarray:
+        alpha, weight = (math.exp(-x * x), 2 * x * math.exp(-x * x)) if bells else (x, 1)
+        ends = cut(quantity, settings, Fraction(f"{alpha:.12e}"))
+        if math.isinf(ends.upper - ends.lower) or math.isinf(ends.lower):
+            raise SolveError(f"the cut at alpha = {alpha:.3g} is unbounded, so there is no finite index")
+        middle, width = (ends.lower + ends.upper) / 2, ends.upper - ends.lower
+        return weight * np.array([middle, width * middle, width])
+
+    kinks = [float(bell.cutoff / bell.width) for bell in bells if bell.cutoff < 6 * bell.width]
+    middle, moment, area = _integral(moments, 6 if bells else 1, kinks)
+    return float(moment / area if index == "centroid" and area > 0 else middle)
+
+
+def _integral(function: Callable[[float], np.ndarray], end: float, kinks: list[float]) -> np.ndarray:
+    from scipy.integrate import quad_vec
+
+    result, error = quad_vec(function, 0, end, epsrel=1e-8, points=kinks, limit=40)
+    if not error <= 1e-7 * np.linalg.norm(result) + 1e-200:
+        raise SolveError("the integral over alpha did not converge")
+    return result
+
+
+def width_shares(quantity: Quantity, settings: Settings, alpha: Fraction) -> dict[str, float]:
+    """Each fuzzy parameter's share of the width: its cut's width alone, over the sum of all such widths."""
+    centre, widths = nominal(settings), {}
+    for name in quantity.names:
+        if not isinstance(settings[name], Fraction):
+            ends = cut(quantity, centre | {name: settings[name]}, alpha)
+            widths[name] = ends.upper - ends.lower
+    return {name: width / (sum(widths.values()) or 1) for name, width in widths.items()}

@@ -1,0 +1,107 @@
+"""Printed state equations as flows of probability: whether they conserve it, and the chain they state."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from reliability.errors import InputError, NotExact
+from reliability.expressions import tree
+from reliability.expressions.printing import plain
+from reliability.expressions.rational import Field, Rational
+from reliability.expressions.tree import Expr
+
+Form = Literal["differential", "laplace", "balance"]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One state's equation. `rates[P]` multiplies P in the state's rate of change."""
+
+    label: str
+    state: str
+    rates: Mapping[str, Rational]
+
+
+def form_of(equation: Expr, frequency: str) -> Form:
+    if any(name.endswith("'") for name in equation.names):
+        return "differential"
+    return "laplace" if frequency in equation.names else "balance"
+
+
+def coefficients(equation: Expr, symbols: Sequence[str], field: Field) -> dict[str, Rational]:
+    """Left side minus right, as a coefficient for each probability or derivative; "" has the constant."""
+    unknowns = [name for name in sorted(equation.names) if name.rstrip("'") in symbols]
+    zero, field.work = field.number(0), 0
+    try:
+        whole = field.evaluate(equation, field.symbols)
+        found = {name: whole.derivative(name) for name in unknowns}
+        found[""] = whole - field.total([found[name] * field.symbols[name] for name in unknowns])
+    except ZeroDivisionError:
+        raise InputError("division by zero") from None
+    if any(value.names() & set(unknowns) for value in found.values()):
+        raise NotExact("the equation is not linear in the state probabilities")
+    return {name: value for name, value in found.items() if value != zero}
+
+
+def flows(equations: Mapping[str, Expr], symbols: Sequence[str], field: Field, frequency: str) -> list[Flow]:
+    """Each labelled equation as the flow of one state. One that is no state's, such as Σ P = 1, is left out."""
+    found, balances = [], []
+    for label, equation in equations.items():
+        terms = coefficients(equation, symbols, field)
+        constant, form = terms.pop("", None), form_of(equation, frequency)
+        leads = [name for name in terms if name.endswith("'") or frequency in terms[name].names()]
+        if form == "balance":
+            if constant is None and terms:
+                balances.append((_balanced_states(equation, terms), label, terms))
+        elif len(leads) == 1:
+            scale = terms.pop(leads[0]) if form == "differential" else terms[leads[0]].derivative(frequency)
+            if form == "laplace":
+                terms[leads[0]] -= scale * field.symbols[frequency]
+            found.append(Flow(label, leads[0].rstrip("'"), {n: -v / scale for n, v in terms.items() if v}))
+    for states, label, terms in sorted(balances, key=lambda balance: len(balance[0])):
+        state = next((name for name in states if name not in [flow.state for flow in found]), states[0])
+        sign = field.number(-1 if _is_positive(terms[state]) else 1)
+        found.append(Flow(label, state, {name: sign * value for name, value in terms.items()}))
+    return sorted(found, key=lambda flow: list(equations).index(flow.label))
+
+
+def _is_positive(rate: Rational) -> bool:
+    """Judged by the terms of lowest degree, so that (1 - c) λ is positive."""
+    return bool(rate.top.coeffs()[-1] * rate.bottom.coeffs()[-1] > 0)
+
+
+def _balanced_states(equation: Expr, terms: Mapping[str, Rational]) -> list[str]:
+    """The states that a balance equation may be about: one whose sign no other has, the left one first."""
+    order = [node.value for node in equation.walk() if node.kind == "name" and node.value in terms]
+    order = list(dict.fromkeys([*order, *terms]))
+    signs = [_is_positive(terms[name]) for name in order]
+    return [name for name, sign in zip(order, signs, strict=True) if signs.count(sign) == 1] or order
+
+
+def leaks(system: Sequence[Flow], field: Field) -> list[str]:
+    """For each probability whose terms do not cancel over the system, a sentence that names them."""
+    found = []
+    for symbol in dict.fromkeys(name for flow in system for name in flow.rates):
+        terms = [(flow.label, flow.rates[symbol]) for flow in system if symbol in flow.rates]
+        if net := field.total([rate for _, rate in terms]):
+            listed = ", ".join(f"{plain(rate.expression())} in {label}" for label, rate in terms) if len(terms) < 5 else ""
+            listed = listed or "in " + ", ".join(dict.fromkeys(label for label, _ in terms))
+            shown = plain(tree.name(symbol))
+            found.append(f"the coefficients of {shown} add up to {plain(net.expression())}, not 0 ({listed})")
+    return found
+
+
+def transitions(equations: Mapping[str, Expr], symbols: Sequence[str], frequency: str) -> list[tuple[str, str, Expr]]:
+    """The chain that a full set of equations states, as (from, to, rate)."""
+    field = Field(name for equation in equations.values() for name in equation.names)
+    system = flows(equations, symbols, field, frequency)
+    counts = {symbol: [flow.label for flow in system if flow.state == symbol] for symbol in symbols}
+    problems = [
+        f"{' and '.join(labels)} are both for {symbol}" if labels else f"no equation is for {symbol}"
+        for symbol, labels in counts.items()
+        if len(labels) != 1
+    ]
+    problems = problems or [f"probability is not conserved: {leak}" for leak in leaks(system, field)]
+    if problems:
+        raise InputError(*problems)
+    return [(name, f.state, rate.expression()) for f in system for name, rate in f.rates.items() if name != f.state]

@@ -1,0 +1,96 @@
+"""The kernels, survival terms and renewal equations of a semi-Markov model, in its clocks' symbols.
+
+A clock with the symbol f has the density f, the distribution function F and the survival function Fbar.
+A convolution is written as a product.
+"""
+
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from reliability.errors import InputError
+from reliability.expressions import tree
+from reliability.expressions.arithmetic import FLOATS
+from reliability.expressions.names import Scope
+from reliability.expressions.tree import Expr
+from reliability.models.chain import Chain
+from reliability.models.clocks import Clock
+
+
+def _cumulative(clock: Clock) -> str:
+    return clock.symbol[0].upper() + clock.symbol[1:]
+
+
+def survival(clock: Clock) -> str:
+    base, joint, below = _cumulative(clock).partition("_")
+    return f"{base}bar{joint}{below}"
+
+
+def clocks_of(chain: Chain) -> list[Clock]:
+    clocks = list(dict.fromkeys(clock for race in chain.races.values() for _, clock in race))
+    symbols = [clock.symbol for clock in clocks]
+    if not all(symbol[:1].islower() for symbol in symbols) or len(set(symbols)) < len(symbols):
+        raise InputError("to check kernels, every transition needs a clock with its own lower-case `symbol`")
+    return clocks
+
+
+def definitions(chain: Chain) -> dict[str, Expr]:
+    return {_cumulative(c): tree.total([tree.number(1), tree.negative(tree.name(survival(c)))]) for c in clocks_of(chain)}
+
+
+def scope(chain: Chain) -> Scope:
+    states = set(chain.states)
+
+    def admits(name: str) -> bool:
+        letter, _, below = name.partition("_")
+        ends = below.split(",")
+        return len(ends) == {"q": 2, "Z": 1, "A": 1, "R": 1}.get(letter) and states.issuperset(ends)
+
+    own = [name for clock in clocks_of(chain) for name in (clock.symbol, _cumulative(clock), survival(clock))]
+    return Scope([], own, admits)
+
+
+def subject(equation: Expr) -> str:
+    left = equation.parts[0]
+    if left.kind != "name" or not re.match("[qZAR]_", left.value):
+        raise InputError("the left side must be a kernel q_{i,j}, a survival term Z_i, or A_i or R_i")
+    return left.value
+
+
+def truth(chain: Chain, symbol: str) -> Expr:
+    """The right side of the equation for `symbol`."""
+    letter, _, below = symbol.partition("_")
+    state, _, goal = below.partition(",")
+    here = chain.index(state)
+    race, up = chain.races.get(here, []), chain.success
+    alive = [tree.name(survival(clock)) for _, clock in race]
+    if letter == "Z":
+        return tree.product(alive)
+    if letter == "q":
+        wins = [(k, clock) for k, (target, clock) in enumerate(race) if chain.states[target] == goal]
+        return tree.total(tree.product([tree.name(clock.symbol), *alive[:k], *alive[k + 1 :]]) for k, clock in wins)
+    targets = [chain.states[j] for j in dict.fromkeys(j for j, _ in race) if letter == "A" or (up[j] and up[here])]
+    terms = [tree.product([tree.name(f"q_{state},{j}"), tree.name(f"{letter}_{j}")]) for j in targets]
+    return tree.total([tree.name(f"Z_{state}")] * bool(up[here]) + terms)
+
+
+def integral(chain: Chain, density: Expr, point: Mapping[str, Any]) -> float | None:
+    """The integral over all time of an expression in the clocks' symbols, if they all have densities."""
+    from scipy.integrate import fixed_quad
+
+    clocks, values = clocks_of(chain), {name: float(value) for name, value in point.items()}
+    known = {name for clock in clocks for name in (clock.symbol, survival(clock))}
+    if any(clock.kind == "deterministic" for clock in clocks) or not density.names <= known:
+        return None
+    used = [clock for clock in clocks if density.names & {clock.symbol, survival(clock)}]
+    laws = {c: c.distribution({key: FLOATS.evaluate(e, values) for key, e in c.arguments.items()}) for c in used}
+    edges = np.unique([0, *(x for law in laws.values() for x in (*law.ppf([1e-9, 0.5]), *law.isf([1e-4, 1e-14])))])
+
+    def at(time: Any) -> Any:
+        symbols = {c.symbol: law.pdf(time) for c, law in laws.items()}
+        return FLOATS.evaluate(density, symbols | {survival(c): law.sf(time) for c, law in laws.items()})
+
+    return float(sum(fixed_quad(at, a, b, n=60)[0] for a, b in pairwise(edges)))

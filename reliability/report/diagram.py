@@ -1,0 +1,88 @@
+"""A model as it was understood: in words, and as a state diagram."""
+
+import html
+import itertools
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from reliability.errors import SolveError
+from reliability.expressions.names import pretty
+from reliability.expressions.printing import numeral, plain
+from reliability.models.chain import Chain, Timing
+from reliability.models.clocks import Clock
+from reliability.report.outline import harmless
+
+MOST_DRAWN = 400  # transitions
+MOST_LISTED = 500
+
+
+def describe(timing: Timing) -> str:
+    if not isinstance(timing, Clock):
+        return plain(timing)
+    return f"{timing.name}: {timing.kind}({', '.join(f'{key} {plain(e)}' for key, e in timing.arguments.items())})"
+
+
+def states(chain: Chain) -> list[tuple[str, str]]:
+    roles = ({0: "down", 1: "up"}.get(degree) or f"up to the degree {numeral(degree)}" for degree in chain.success)  # type: ignore[call-overload]
+    rows = zip(chain.states[:MOST_LISTED], roles, strict=False)
+    return [(state, role + ", initial" * (index == chain.initial)) for index, (state, role) in enumerate(rows)]
+
+
+def transitions(chain: Chain) -> list[tuple[str, str, str]]:
+    return [(chain.states[i], chain.states[j], describe(t)) for i, j, t in itertools.islice(chain.edges(), MOST_LISTED)]
+
+
+def _label(timing: Timing) -> str:
+    text = timing.symbol or timing.name if isinstance(timing, Clock) else pretty(plain(timing))
+    text = re.sub(r"\*(?=[0-9])", "·", text).replace(" + ", "+").replace(" - ", "−")
+    text = re.sub(r"_(\w+)", r'<sub>\1</sub>', html.escape(harmless(text)))
+    return f"< {text.replace('*', '&#8202;')}&#160;>"
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The font library inside Graphviz writes warnings about the system's settings straight to stderr."""
+    saved = os.dup(2)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
+
+
+def draw(chain: Chain, format: str = "svg") -> bytes:
+    """Up states are round, down states square and grey, and the initial state has a double border."""
+    import pygraphviz
+
+    if len(chain.sources) > MOST_DRAWN or len(chain.states) > MOST_DRAWN:
+        raise SolveError(f"a diagram is drawn for up to {MOST_DRAWN} transitions")
+    graph: Any = pygraphviz.AGraph(directed=True, strict=False, rankdir="LR", nodesep=0.22, ranksep=0.4, pad=0.1)
+    graph.node_attr.update(fontname="Helvetica", fontsize=13, style="filled", width=0.45, height=0.4, margin=0.04)
+    graph.edge_attr.update(fontname="Helvetica", fontsize=13, arrowsize=0.7)
+    for index, (state, degree) in enumerate(zip(chain.states, chain.success, strict=True)):
+        label = html.escape(harmless(state)) + f'<br/><font point-size="10">{numeral(degree)}</font>' * (0 < degree < 1)
+        look = {"shape": "ellipse", "fillcolor": "#dff0e0"} if degree else {"shape": "box", "fillcolor": "#dddddd"}
+        graph.add_node(index, label=f"<{label}>", peripheries=1 + (index == chain.initial), **look)
+    depth, edges = {chain.initial: 0}, list(chain.edges())
+    for state in (order := [chain.initial]):
+        fresh = list(dict.fromkeys(j for i, j, _ in edges if i == state and j not in depth))
+        depth |= dict.fromkeys(fresh, depth[state] + 1)
+        order += fresh
+    for source, target, timing in edges:
+        # An arrow back towards the start is laid out forwards, so that states line up by their distance.
+        back = depth.get(target, 0) < depth.get(source, 0)
+        colour, ends = "#1a5fb4" if back else "#222222", (target, source) if back else (source, target)
+        graph.add_edge(*ends, label=_label(timing), dir="back" if back else "forward", color=colour, fontcolor=colour)
+    with _quiet():
+        return graph.draw(format=format, prog="dot")
+
+
+def width(svg: bytes) -> int:
+    """A drawing's own width in points, below which its labels soon become too small to read."""
+    found = re.search(rb'<svg width="(\d+)', svg)
+    return int(found[1]) if found else 0

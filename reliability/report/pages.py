@@ -1,0 +1,87 @@
+"""The audit as HTML: one self-contained file, or its sections for a site to arrange."""
+
+import base64
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from reliability.audit.findings import VERDICTS
+from reliability.audit.run import Result
+from reliability.errors import ReliabilityError
+from reliability.expressions import printing, tree
+from reliability.fuzzy.numbers import show
+from reliability.report import diagram, outline, plots, typeset
+from reliability.report.outline import Outline, Table
+
+Picture = tuple[str, bytes]  # its caption, and SVG
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("reliability.report"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: value if isinstance(value, Markup) else outline.harmless(str(value)),
+    )
+    environment.filters |= {"typeset": typeset.formula, "prose": lambda text: typeset.prose(outline.harmless(text))}
+    environment.filters |= {"latex": printing.latex, "python": printing.python, "setting": show, "symbol": tree.name}
+    environment.filters |= {"tally": outline.tally, "remarks": outline.remarks}
+    environment.globals |= {"VERDICTS": VERDICTS, "MARKS": outline.MARKS, "diagram": diagram, "pictures": _table_pictures}
+    environment.globals |= {"figures": _figures, "drawing": _drawing}
+    return environment
+
+
+def _drawn(wanted: dict[str, Callable[[], bytes]]) -> Iterator[Picture]:
+    """A picture that the model cannot give is left out; the findings say all that it would."""
+    for caption, draw in wanted.items():
+        with contextlib.suppress(ReliabilityError):
+            yield caption, draw()
+
+
+def _drawing(model: Any) -> Iterator[Picture]:
+    caption = "Up states are round and down states square; the initial state has a double border."
+    return _drawn({caption: partial(diagram.draw, model.chain)})
+
+
+def _table_pictures(study: Outline, table: Table) -> Iterator[Picture]:
+    cells, wanted = study.result.contents.groups()[table.id], {}
+    for quantity in dict.fromkeys(cell.quantity for cell in cells):
+        own, findings = zip(*((c, f) for c, f in zip(cells, table.findings, strict=True) if c.quantity == quantity), strict=True)
+        subject = own[0].of + f" ({quantity.model.name})" * (len(study.spec.models) > 1 and bool(quantity.measures))
+        if all(cell.end for cell in own):
+            settings = list({tuple(cell.settings.items()): cell.settings for cell in own}.values())
+            caption = f"The membership function of {subject}, from the model, with the printed values marked."
+            wanted[caption] = partial(plots.membership, quantity, own[0].of, settings, own)
+        elif any(cell.labels != own[0].labels for cell in own):
+            wanted[f"The printed {subject} against the model's."] = partial(plots.errors, own, findings)
+    return _drawn(wanted)
+
+
+def _figures(study: Outline) -> Iterator[Picture]:
+    figures = study.result.contents.figures
+    return _drawn({f"{figure.spec.id}, drawn from the model.": partial(plots.stated_figure, figure) for figure in figures})
+
+
+def _embedded(picture: bytes) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(picture).decode()
+
+
+def sections(address: Callable[[bytes], str] = _embedded) -> Any:
+    """The macros that write each section. `address` says where a picture is to be found."""
+    return _environment().get_template("sections.html").make_module({"address": address})
+
+
+def stylesheet() -> str:
+    return _environment().get_template("audit.css").render()
+
+
+def report(results: Sequence[Result]) -> str:
+    studies = [Outline(result) for result in results]
+    return _environment().get_template("report.html").render(studies=studies, show=sections(), css=Markup(stylesheet()))

@@ -1,0 +1,1 @@
+"""Reads and validates study files and their tables."""

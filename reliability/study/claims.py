@@ -1,0 +1,95 @@
+"""What a study states about its results: claims, hypotheses about its tables, and figures."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from reliability.errors import InputError, located, unknown
+from reliability.expressions.names import Scope, canonical
+from reliability.expressions.parse import parse
+from reliability.fuzzy.numbers import Setting, box_at, nominal
+from reliability.models.chain import Model
+from reliability.study import schema
+from reliability.study.contents import Cell, Claim, Figure, Hypothesis, Source, Step
+from reliability.study.vocabulary import Vocabulary
+
+Groups = Mapping[str, list[Cell]]
+HYPOTHESIS_NAMES = ("alpha", "side", "nominal", "t")
+
+
+def _cells_of(tables: Iterable[str], groups: Groups) -> list[Cell]:
+    for table in (table for table in tables if table not in groups):
+        raise unknown("table", table, groups)
+    return [cell for table in tables for cell in groups[table]]
+
+
+def _settings(spec: schema.Subject, vocabulary: Vocabulary, model: Model) -> dict[str, Setting]:
+    with located("at"):
+        at = vocabulary.settings(spec.at, model)[0]
+    return vocabulary.parameters | at | ({} if spec.time is None else {model.time: spec.time})
+
+
+def read_claim(spec: schema.ClaimSpec, vocabulary: Vocabulary, groups: Groups) -> Claim:
+    kinds = [spec.rises_with + spec.falls_with, spec.concave_in, spec.exceeds, spec.within, spec.ranking, spec.straight_sides]
+    if sum(map(bool, kinds)) != 1:
+        raise InputError("give one of rises_with or falls_with, concave_in, exceeds, within, ranking and straight_sides")
+    model = vocabulary.model(spec.model)
+    lists = ("rises_with", "falls_with", "concave_in", "ranking", "among")
+    spec = spec.model_copy(update={k: [vocabulary.variable(n, model) for n in getattr(spec, k)] for k in lists})
+    quantity = vocabulary.quantity(spec.of, model, spec.absorbing)
+    rival = vocabulary.quantity(spec.of, vocabulary.model(spec.exceeds), spec.absorbing) if spec.exceeds else None
+    settings = _settings(spec, vocabulary, model)
+    cells = [cell for cell in _cells_of(spec.tables, groups) if cell.quantity == quantity]
+    if spec.tables and (not cells or any(cell.end or cell.index for cell in cells)):
+        raise InputError(f"tables: they must hold crisp values of {spec.of}")
+    box = box_at(settings, Fraction(0))
+    points = [nominal(cell.settings) for cell in cells]
+    for name in quantity.names if cells else ():
+        distinct = {id(point[name]): point[name] for point in points}.values()
+        box[name] = min(distinct), max(distinct)
+    for key, (low, high) in spec.over.items():
+        if low > high:
+            raise InputError(f"over.{key}: the range is out of order")
+        box[vocabulary.variable(key, model)] = low, high
+    for subject in filter(None, (quantity, rival)):
+        vocabulary.require(subject, box)
+        vocabulary.check_box(subject.model, box)
+    for name in (*spec.rises_with, *spec.falls_with, *spec.concave_in):
+        if name not in box or box[name][0] == box[name][1]:
+            raise InputError(f"over: give {name} a range")
+    if spec.by and not (cells and len(spec.rises_with + spec.falls_with) == 1):
+        raise InputError("`by` needs `tables`, and one parameter under rises_with or falls_with")
+    if spec.ranking and len({*spec.ranking, *spec.among}) < 2:
+        raise InputError("a ranking needs two parameters at least, under `ranking` and `among`")
+    source = Source(spec.id, spec.statement, None, spec.note, spec.origin)
+    used = quantity.names | (rival.names if rival else set()) | {n for key in lists for n in getattr(spec, key)}
+    return Claim(source, spec, quantity, rival, settings, {name: box[name] for name in sorted(used & set(box))}, cells)
+
+
+def read_hypothesis(spec: schema.HypothesisSpec, vocabulary: Vocabulary, groups: Groups) -> Hypothesis:
+    cells = [cell for cell in _cells_of(spec.tables, groups) if spec.of in (None, cell.of)]
+    if not cells:
+        raise InputError("no cell of these tables is of that measure")
+    model, steps = cells[0].quantity.model, []
+    scope = Scope([*vocabulary.declared, *HYPOTHESIS_NAMES, *(canonical(n) for s in spec.steps for n in s.define)])
+    for number, step in enumerate(spec.steps, 1):
+        with located(f"steps[{number}]"):
+            _cells_of(step.tables, {table: groups[table] for table in spec.tables})
+            step = step.model_copy(update={"corner": {vocabulary.name(n): end for n, end in step.corner.items()}})
+            if step.reverse:
+                where = {vocabulary.variable(name, model): values for name, values in step.reverse.where.items()}
+                along = vocabulary.variable(step.reverse.along, model)
+                step.reverse = step.reverse.model_copy(update={"along": along, "where": where})
+            define = {canonical(name): parse(text, scope) for name, text in step.define.items()}
+            formula = parse(step.formula, scope) if step.formula else None
+            steps.append(Step(step, formula, define, vocabulary.settings(step.set, model)[0]))
+    return Hypothesis(spec, steps)
+
+
+def read_figure(spec: schema.FigureSpec, vocabulary: Vocabulary) -> Figure:
+    models = [vocabulary.model(name) for name in spec.models] or [vocabulary.model(spec.model)]
+    renamed = {k: {vocabulary.variable(n, models[0]): v for n, v in getattr(spec, k).items()} for k in ("along", "curves")}
+    spec, settings = spec.model_copy(update=renamed), _settings(spec, vocabulary, models[0])
+    quantities = [vocabulary.quantity(spec.of, model, spec.absorbing) for model in models]
+    for quantity in quantities:
+        vocabulary.require(quantity, [*settings, *spec.along, *spec.curves])
+    return Figure(spec, quantities, settings)

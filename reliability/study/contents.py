@@ -1,0 +1,136 @@
+"""A study once it is read: everything parsed and checked, nothing yet judged."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from reliability.expressions.tree import Expr
+from reliability.fuzzy.numbers import Box, Range, Settings
+from reliability.models.chain import Model
+from reliability.models.quantity import Quantity
+from reliability.study import schema
+from reliability.study.printed import Printed
+from reliability.study.vocabulary import Vocabulary
+
+
+@dataclass(frozen=True)
+class Source:
+    """A printed item as transcribed, with the transcriber's remarks."""
+
+    id: str
+    printed: str
+    reading: str | None = None
+    note: str = ""
+    origin: str | None = None
+
+    @staticmethod
+    def of(spec: schema.Transcribed) -> "Source":
+        return Source(spec.id, spec.printed, spec.reading, spec.note, spec.origin)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One printed number; `printed` is None if it is unreadable. `group` is its table, or its entry's id."""
+
+    source: Source
+    group: str
+    in_table: bool
+    of: str
+    quantity: Quantity
+    settings: Settings
+    printed: Printed | None
+    labels: Mapping[str, Any] = field(default_factory=dict)  # what its row and column set
+    alpha: Fraction | None = None
+    end: str | None = None
+    index: str | None = None
+    rounded: Mapping[str, Range] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`printed` has no definitions attached: the audit decides which it is read with."""
+
+    source: Source
+    spec: schema.FormulaSpec
+    truth: Quantity
+    settings: Settings
+    fixed: frozenset[str]  # the settings that it is stated at; it is a function of the others
+    printed: Expr | None
+    defines: str | None = None
+    under: str | None = None
+    scale: Expr | None = None
+    correction: Mapping[str, Expr] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Line:
+    """A printed equation; several if it has index letters, and none if it is unreadable."""
+
+    source: Source
+    equations: Sequence[Expr]
+    of: str | None = None
+
+
+@dataclass(frozen=True)
+class System:
+    source: Source
+    model: Model
+    absorbing: bool
+    form: str
+    lines: Sequence[Line]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Its `spec` has every parameter's name in its one spelling."""
+
+    source: Source
+    spec: schema.ClaimSpec
+    quantity: Quantity
+    rival: Quantity | None
+    settings: Settings
+    box: Box
+    cells: Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Step:
+    spec: schema.StepSpec
+    formula: Expr | None
+    define: Mapping[str, Expr]
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    spec: schema.HypothesisSpec
+    steps: Sequence[Step]
+
+
+@dataclass(frozen=True)
+class Figure:
+    spec: schema.FigureSpec
+    quantities: Sequence[Quantity]
+    settings: Settings
+
+
+@dataclass
+class Contents:
+    id: str
+    path: Path
+    spec: schema.StudySpec
+    vocabulary: Vocabulary
+    systems: list[System] = field(default_factory=list)
+    formulas: list[Formula] = field(default_factory=list)
+    cells: list[Cell] = field(default_factory=list)
+    claims: list[Claim] = field(default_factory=list)
+    hypotheses: list[Hypothesis] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+
+    def groups(self) -> dict[str, list[Cell]]:
+        groups: dict[str, list[Cell]] = {}
+        for cell in self.cells:
+            groups.setdefault(cell.group, []).append(cell)
+        return groups

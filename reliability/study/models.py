@@ -1,0 +1,266 @@
+"""A study's models, from listed transitions, a file of them, printed equations or rules."""
+
+import itertools
+import re
+from array import array
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reliability import limits
+from reliability.errors import InputError, Problems, located, unknown
+from reliability.expressions import tree
+from reliability.expressions.lexer import NUMBER
+from reliability.expressions.names import Scope, canonical
+from reliability.expressions.parse import parse
+from reliability.fuzzy.numbers import nominal
+from reliability.models import flows
+from reliability.models.chain import Chain, Model, Timing
+from reliability.models.clocks import Clock
+from reliability.models.families import Condition, Family, Rule
+from reliability.study import files, printed, schema, sheets
+from reliability.study.vocabulary import Vocabulary
+
+_ARGUMENTS = {
+    "exponential": ["rate"], "erlang": ["shape", "rate"], "gamma": ["shape", "rate"], "weibull": ["shape", "scale"],
+    "lognormal": ["mu", "sigma"], "uniform": ["low", "high"], "deterministic": ["time"],
+}  # fmt: skip
+_MOST_SYMBOLS = 2000  # states that get a symbol for use in formulas
+_MOST_PARSED = 1000  # distinct rates in a file; after that, plain numbers stay floats
+
+
+def read_model(name: str, spec: schema.ModelSpec, vocabulary: Vocabulary, study: Path) -> Model:
+    if sum([spec.transitions is not None, spec.equations is not None, bool(spec.rules)]) != 1:
+        raise InputError("give exactly one of transitions, equations and rules")
+    if (spec.up is None) == (spec.down is None):
+        raise InputError("give exactly one of up and down")
+    reader = _Reader(spec, vocabulary)
+    if spec.rules:
+        family = reader.family()
+        build, centre = lru_cache(maxsize=64)(family.build), nominal(vocabulary.parameters)
+        if odd := [size for size in family.sizes if centre[size].denominator != 1]:
+            raise InputError(f"{odd[0]} shapes the states, so it must be a whole number")
+        chain = build(tuple(int(centre[size]) for size in family.sizes))
+        timed = [rule.timing for rule in family.rules]
+        used = Chain.listed([], 0, [], [(0, 0, timing) for timing in timed]).names - set(family.variables)
+        return Model(name, chain, spec.about, reader.symbols(chain), family.sizes, build, used)
+    if isinstance(spec.transitions, str):
+        with located(spec.transitions):
+            arrays = reader.from_file(files.beside(study, spec.transitions))
+    else:
+        listed = Chain.listed([], 0, [], reader.listed() if spec.equations is None else reader.from_equations())
+        arrays = listed.sources, listed.targets, listed.labels, listed.timings, None
+    chain = Chain(list(reader.states) or [str(spec.initial)], *reader.roles(), *arrays)
+    return Model(name, chain, spec.about, reader.symbols(chain))
+
+
+def matrix_model(rates: Any, up: Any, initial: int) -> Model:
+    from scipy import sparse
+
+    try:
+        matrix, up = sparse.coo_array(rates, dtype=float), np.asarray(list(up) if isinstance(up, set) else up)
+    except (TypeError, ValueError):
+        raise InputError("rates must be a square matrix of numbers, and up a list of indices or a mask") from None
+    size, off = matrix.shape[0], matrix.row != matrix.col
+    if matrix.shape != (size, size) or size > limits.STATES:
+        raise InputError(f"rates must be a square matrix of at most {limits.STATES:,} states")
+    for k in np.flatnonzero(off & ~(np.isfinite(matrix.data) & (matrix.data >= 0)))[:1]:
+        raise InputError(f"the rate from {matrix.row[k]} to {matrix.col[k]} is negative or not finite")
+    is_mask = up.dtype == bool and up.shape == (size,)
+    if not (is_mask or (up.dtype != bool and np.isin(up, np.arange(size)).all())) or initial not in range(size):
+        raise InputError(f"up and initial must be states from 0 to {size - 1}, or up a mask of {size} booleans")
+    success = (up if is_mask else np.isin(np.arange(size), up)).astype(int).tolist()
+    edges = matrix.row[off], matrix.col[off], np.zeros(off.sum(), dtype=np.int8), [tree.number(1)], matrix.data[off]
+    return Model("matrix", Chain(list(map(str, range(size))), int(initial), success, *edges))
+
+
+class _Reader:
+    def __init__(self, spec: schema.ModelSpec, vocabulary: Vocabulary) -> None:
+        self.spec, self.vocabulary, self.problems = spec, vocabulary, Problems()
+        self.states = {state: index for index, state in enumerate(dict.fromkeys(spec.states))}
+        self.printed_as: dict[str, str] = {}
+        self.clocks: dict[str, Clock] = {}
+        for name, clock in spec.clocks.items():
+            with self.problems.at(f"clocks.{name}"):
+                self.clocks[name] = self._clock(name, clock)
+        self.problems.check()
+
+    def _clock(self, name: str, spec: schema.ClockSpec) -> Clock:
+        kinds = spec.model_fields_set - {"symbol"}
+        if len(kinds) != 1:
+            raise InputError(f"give exactly one of {', '.join(_ARGUMENTS)}")
+        kind, symbol = kinds.pop(), canonical(spec.symbol) if spec.symbol else ""
+        given = {key: self.vocabulary.read(text) for key, text in getattr(spec, kind) if text is not None}
+        if "rate" in _ARGUMENTS[kind] and "scale" in given and "rate" not in given:
+            given["rate"] = tree.quotient(tree.number(1), given.pop("scale"))
+        if set(given) != set(_ARGUMENTS[kind]):
+            raise InputError(f"{kind} takes {' and '.join(_ARGUMENTS[kind])}")
+        return Clock.exponential(given["rate"], name, symbol) if kind == "exponential" else Clock(kind, given, name, symbol)
+
+    def _timing(self, spec: schema.TimingSpec, variables: Sequence[str] = ()) -> Timing:
+        if (spec.rate is None) == (spec.clock is None):
+            raise InputError("give exactly one of a rate and a clock")
+        if spec.rate is not None:
+            return self.vocabulary.read(spec.rate, variables)
+        if spec.clock not in self.clocks:
+            raise unknown("clock", str(spec.clock), self.clocks)
+        return self.clocks[spec.clock]
+
+    def _state(self, state: str) -> int:
+        if state not in self.states:
+            if self.spec.states or not state:
+                raise unknown("state", state or '""', self.states)
+            if len(self.states) >= limits.STATES:
+                raise InputError(f"a model may have {limits.STATES:,} states at most")
+            self.states[state] = len(self.states)
+        return self.states[state]
+
+    def listed(self) -> list[tuple[int, int, Timing]]:
+        edges, timings = [], dict[Any, Timing]()
+        assert isinstance(self.spec.transitions, list)
+        for number, (source, target, timing) in enumerate(self.spec.transitions, 1):
+            with self.problems.at(f"transitions[{number}]"):
+                ends, key = (self._state(source), self._state(target)), (timing.rate, timing.clock)
+                edges.append((*ends, timings.get(key) or timings.setdefault(key, self._timing(timing))))
+        return edges
+
+    def from_file(self, path: Path) -> tuple[Any, ...]:
+        wanted = ("from", "to", "rate")
+        rows = sheets.rows(path, limits.TRANSITIONS_BYTES, lambda cells: set(wanted) <= {c.lower() for c in cells})
+        line, header = next(rows)
+        header = [cell.lower() for cell in header]
+        if not set(wanted) <= set(header):
+            raise InputError(f"line {line}: the header must name the columns from, to and rate")
+        a, b, r = map(header.index, wanted)
+        top = list(itertools.islice(rows, 1000))
+        mark = printed.decimal_mark(cells[r] for _, cells in top if len(cells) > r)
+        sources, targets, labels, scales = array("i"), array("i"), array("i"), array("d")
+        timings, known, index = [tree.number(1)], {"1": 0}, self.states.get
+        for line, cells in itertools.chain(top, rows):
+            try:
+                if len(cells) <= max(a, b, r) or any(cells[len(header) :]):
+                    raise InputError(f"the row has {len(cells)} cells, and the header {len(header)}")
+                text, scale, source, target = cells[r], 1.0, index(cells[a]), index(cells[b])
+                label = known.get(text)
+                if label is None and len(known) > _MOST_PARSED and mark != "," and NUMBER.fullmatch(text):
+                    label, scale = 0, min(float(text), 1e300)
+                elif label is None:
+                    pointed = re.sub("[0-9.,]*[0-9]", lambda n: printed.with_point(n[0], mark), text)
+                    timings.append(self.vocabulary.read(text if re.search("min|max|_ ?{", text) else pointed))
+                    label = known[text] = len(timings) - 1
+                sources.append(self._state(cells[a]) if source is None else source)
+                targets.append(self._state(cells[b]) if target is None else target)
+                labels.append(label)
+                scales.append(scale)
+            except InputError:
+                with self.problems.at(f"line {line}"):
+                    raise
+        self.problems.check()
+        return *map(np.asarray, (sources, targets, labels)), timings, np.asarray(scales) if len(known) > _MOST_PARSED else None
+
+    def from_equations(self) -> list[tuple[int, int, Timing]]:
+        declared, texts = self.vocabulary.declared, self.spec.equations or []
+        own = {canonical(symbol): state for state, symbol in self.spec.symbols.items()}
+        is_state = re.compile(r"(P|Q|p|pi)_[^'\s]+").fullmatch
+        scope = Scope([*declared, "s"], own, lambda name: bool(is_state(name)) and name not in declared)
+        equations = {}
+        for number, text in enumerate(split_equations(texts) if isinstance(texts, str) else texts, 1):
+            label = f"equation {tag_of(text) or number}"
+            with self.problems.at(label):
+                if not re.match(r"[\s$&]*(\\?sum|∑)[^=]*(=[^=]*)?=\s*1\b", text):  # the normalising condition
+                    equations[label] = tree.define(parse(text, scope, equation=True), self.vocabulary.definitions)
+        self.problems.check()
+        names = (n.value.rstrip("'") for eq in equations.values() for n in eq.walk() if n.kind == "name")
+        symbols = [name for name in dict.fromkeys(names) if scope.is_timed(name)]
+        state_of = {symbol: own.get(symbol) or re.sub("^(P|p|pi)_", "", symbol) for symbol in symbols}
+        index = {symbol: self._state(state) for symbol, state in state_of.items()}
+        self.printed_as = {state: symbol for symbol, state in state_of.items()}
+        with located("equations"):
+            found = flows.transitions(equations, symbols, "laplace_s" if "s" in declared else "s")
+        return [(index[source], index[target], rate) for source, target, rate in found]
+
+    def roles(self) -> tuple[int, list[Fraction | int]]:
+        """The initial state, and each state's degree of success."""
+        spec = self.spec
+        states = self.states or {str(spec.initial): 0}
+
+        def index(state: Any) -> int:
+            if state not in states and self.printed_as:  # a state of printed equations may go by its symbol
+                symbol = Scope(self.printed_as.values()).find(canonical(state if state[:1].isalpha() else f"P_{{{state}}}"))
+                state = next((name for name, known in self.printed_as.items() if known == symbol), state)
+            if state not in states:
+                raise unknown("state", state, states)
+            return states[state]
+
+        if isinstance(spec.up, str) or not isinstance(spec.initial, str):
+            raise InputError("up must list states and initial must name one, unless the model has variables and rules")
+        degrees: Mapping[str, Any] = spec.up if isinstance(spec.up, dict) else dict.fromkeys(spec.up or (), 1)
+        success: list[Fraction | int] = [int(spec.up is None)] * len(states)
+        for state, degree in {**degrees, **dict.fromkeys(spec.down or (), 0)}.items():
+            try:
+                success[index(state)] = degree
+                if not 0 <= degree <= 1:
+                    raise InputError(f"the degree of success of state {state} must lie between 0 and 1")
+            except InputError:
+                with self.problems.at("down" if spec.up is None else "up"):
+                    raise
+        with self.problems.at("initial"):
+            initial = index(spec.initial)
+        self.problems.check()
+        return initial, success
+
+    def symbols(self, chain: Chain) -> dict[str, str]:
+        symbols = {state: "P_" + re.sub(r"[\s{}\\']", "", state) for state in chain.states[:_MOST_SYMBOLS]}
+        with located("symbols"):
+            own = {chain.states[chain.index(state)]: canonical(text) for state, text in self.spec.symbols.items()}
+        return symbols | self.printed_as | own
+
+    def family(self) -> Family:
+        spec, read = self.spec, self.vocabulary.read
+        if not (spec.variables and isinstance(spec.up, str) and isinstance(spec.initial, dict)):
+            raise InputError('rules need variables, initial = { n = 0 } and a condition such as up = "n < 3"')
+        names = [canonical(key) for key in spec.variables]
+        for name in set(names) & set(self.vocabulary.declared):
+            raise InputError(f"the variable {name} has the name of a parameter or definition")
+
+        def assignments(given: Mapping[str, str], known: Sequence[str]) -> dict[str, Any]:
+            for key in (key for key in given if canonical(key) not in names):
+                raise unknown("variable", key, names)
+            return {canonical(key): read(text, known) for key, text in given.items()}
+
+        with self.problems.at("variables"):
+            ranges = {name: (read(a), read(b)) for name, (a, b) in zip(names, spec.variables.values(), strict=True)}
+        with self.problems.at("initial"):
+            if len(initial := assignments(spec.initial, ())) < len(names):
+                raise InputError(f"give a value for each of {', '.join(names)}")
+        with self.problems.at("up"):
+            up = Condition(spec.up, lambda text: read(text, names))
+        rules = []
+        for number, rule in enumerate(spec.rules, 1):
+            with self.problems.at(f"rules[{number}]"):
+                when = Condition(rule.when, lambda text: read(text, names))
+                rules.append(Rule(when, assignments(rule.then, names), self._timing(rule, names)))
+        self.problems.check()
+        return Family(ranges, initial, up, rules)
+
+
+def tag_of(text: str) -> str | None:
+    found = re.search(r"\\tag\*?\s*\{([^{}]*)\}", text)
+    return found[1] if found else None
+
+
+def split_equations(text: str) -> list[str]:
+    """A pasted block as single equations: a line without an equals sign continues the one before."""
+    equations: list[str] = []
+    for line in re.split(r"\n|\\\\", text):
+        if "=" in re.sub(r"_\s*\{[^{}]*\}", "", line):
+            equations.append(line)
+        elif equations:
+            equations[-1] += " " + line
+        elif re.sub(r"\\begin\{[^{}]*\}|\\\[|[$\s]", "", line):
+            equations.append(line)
+    return equations

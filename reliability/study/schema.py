@@ -1,0 +1,297 @@
+"""The keys of a study file. These classes validate it and give its JSON Schema."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated, Any, Literal, get_origin
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, StrictBool
+
+from reliability import limits
+from reliability.errors import InputError
+from reliability.study.printed import Printed, read_number, read_printed
+
+FORMAT = 1
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
+        raise InputError("this must be text in quotes, or a number")
+    return str(value).strip()
+
+
+def _bound(value: Any) -> Printed:
+    """A string has the precision of its digits; a number is exact."""
+    printed = read_printed(_text(value))
+    return printed if isinstance(value, str) else Printed(printed.text, printed.value, Fraction(0))
+
+
+def _or(other: Any, wrap: Callable[[Any], Any], full: Any) -> BeforeValidator:
+    """Accept a short form in place of a table or a list."""
+    kind = get_origin(full) or dict
+    return BeforeValidator(lambda v: v if isinstance(v, kind) else wrap(v), json_schema_input_type=other | full)
+
+
+Text = Annotated[str, PlainValidator(_text, json_schema_input_type=str | float)]
+Number = Annotated[Fraction, PlainValidator(lambda v: read_number(_text(v)), json_schema_input_type=float | str)]
+Texts = Annotated[list[Text], _or(str, lambda text: [text], list[str])]
+Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
+Bound = Annotated[Any, PlainValidator(_bound, json_schema_input_type=float | str)]
+Bounds = Annotated[list[Bound], Field(min_length=2, max_length=2)]
+Indices = dict[str, Annotated[list[int], Field(min_length=1, max_length=limits.SUM_TERMS)]]
+Origin = Literal["paper", "copy", "unplaced"]
+End = Literal["lower", "upper"]
+
+
+class Spec(BaseModel):
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+
+class BellSpec(Spec):
+    centre: Number
+    width: Number
+    cutoff: Number
+
+
+class ParameterSpec(Spec):
+    """Exactly one of value, rounded, triangle, trapezoid and bell."""
+
+    value: Number | None = None
+    rounded: Text | None = None
+    """A value that the paper has rounded, with its printed digits."""
+    triangle: Annotated[list[Number], Field(min_length=3, max_length=3)] | None = None
+    trapezoid: Annotated[list[Number], Field(min_length=4, max_length=4)] | None = None
+    bell: BellSpec | None = None
+    about: str = ""
+
+
+def _parameter(value: Any) -> dict[str, Any]:
+    return {("triangle" if len(value) == 3 else "trapezoid") if isinstance(value, list) else "value": value}
+
+
+Parameters = dict[str, Annotated[ParameterSpec, _or(float | str | list[float | str], _parameter, ParameterSpec)]]
+
+
+class DefinitionSpec(Spec):
+    printed: Text
+    each: Indices = {}
+    """Values of index letters, taken in step: the entry stands for one copy for each."""
+
+
+class ClockArguments(Spec):
+    shape: Text | None = None
+    rate: Text | None = None
+    scale: Text | None = None
+    mu: Text | None = None
+    sigma: Text | None = None
+    low: Text | None = None
+    high: Text | None = None
+    time: Text | None = None
+
+
+class ClockSpec(Spec):
+    exponential: ClockArguments | None = None
+    """rate"""
+    erlang: ClockArguments | None = None
+    """shape, and rate or scale"""
+    gamma: ClockArguments | None = None
+    """shape, and rate or scale"""
+    weibull: ClockArguments | None = None
+    """shape and scale"""
+    lognormal: ClockArguments | None = None
+    """mu and sigma, of the logarithm"""
+    uniform: ClockArguments | None = None
+    """low and high"""
+    deterministic: ClockArguments | None = None
+    """time"""
+    symbol: str = ""
+    """The letter of its density in printed kernels."""
+
+
+class TimingSpec(Spec):
+    rate: Text | None = None
+    clock: str | None = None
+
+
+class RuleSpec(TimingSpec):
+    when: str = ""
+    then: dict[str, Text]
+
+
+Transition = tuple[Text, Text, Annotated[TimingSpec, _or(str | float, lambda rate: {"rate": rate}, TimingSpec)]]
+
+
+class ModelSpec(Spec):
+    """Exactly one of transitions, equations and rules."""
+
+    about: str = ""
+    initial: Text | dict[str, Text]
+    up: list[Text] | dict[str, Number] | str | None = None
+    """The working states, their degrees of success, or a condition on the variables."""
+    down: list[Text] | None = None
+    """The failed states, in place of up."""
+    states: list[Text] = []
+    """If given, no other state may be named."""
+    transitions: list[Transition] | str | None = None
+    """[from, to, rate] or [from, to, { clock = name }], or the name of a CSV file."""
+    equations: list[str] | str | None = None
+    """The paper's differential, Laplace or balance equations."""
+    variables: dict[str, tuple[Text, Text]] = {}
+    rules: list[RuleSpec] = []
+    clocks: dict[str, ClockSpec] = {}
+    symbols: dict[str, str] = {}
+    """The printed symbol of a state's probability, where it is not P with the state below."""
+
+
+class Entry(Spec):
+    id: Text
+    """Where the paper prints it."""
+    note: str = ""
+    origin: Origin | None = None
+    """Where a discrepancy is judged to lie."""
+
+
+class Subject(Spec):
+    of: Text
+    """A measure, or an expression over measures, parameters and state probabilities."""
+    model: str | None = None
+    at: Parameters = {}
+    time: Number | None = None
+    absorbing: StrictBool = False
+    """The down states are never left."""
+
+
+class Transcribed(Entry):
+    printed: Text = ""
+    reading: Text | None = None
+    """What is audited in place of printed, where the copy is damaged."""
+    unreadable: StrictBool = False
+
+
+class FormulaSpec(Transcribed, Subject):
+    defines: str | None = None
+    """A name by which other formulas use this one."""
+    end: End | None = None
+    """The formula is this end of the alpha-cut, as a function of alpha."""
+    part: Literal["numerator", "denominator"] | None = None
+    under: str | None = None
+    """For a denominator, the name of its numerator."""
+    scale: Text | None = None
+    """For a part, the factor by which the paper's fraction differs from lowest terms."""
+    correction: dict[str, Text] = {}
+    """Corrected definitions, tried if the search finds no repair."""
+
+
+class LineSpec(Transcribed):
+    id: Text = ""
+    of: str | None = None
+    """The symbol whose equation this is, where the line does not show it."""
+    each: Indices = {}
+
+
+class SystemSpec(Entry):
+    model: str | None = None
+    absorbing: StrictBool = False
+    form: Literal["differential", "laplace", "balance", "kernel"] | None = None
+    lines: list[Annotated[LineSpec, _or(str, lambda text: {"printed": text}, LineSpec)]]
+
+
+class ValueSpec(Transcribed, Subject):
+    alpha: Number | None = None
+    end: End | None = None
+    index: Literal["yager", "centroid"] | None = None
+    sample: list[Number] = []
+    """Observations, which `of` may use as sample_size and sample_sum."""
+
+
+class TableSpec(Entry, Subject):
+    of: Text = ""
+    file: str
+    alpha: Number | None = None
+    end: End | None = None
+    down: Texts = []
+    """For a grid, what its first columns set."""
+    across: str | None = None
+    """For a grid, what its header sets."""
+    sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class ClaimSpec(Entry, Subject):
+    statement: str
+    over: dict[str, Pair] = {}
+    our_ranges: StrictBool = False
+    """The paper gives no ranges, so these are the auditor's."""
+    tables: Texts = []
+    """The claim is about these tables, and over their parameter values."""
+    rises_with: Texts = []
+    falls_with: Texts = []
+    by: Bounds | None = None
+    """The least and greatest step between neighbouring cells of the tables."""
+    concave_in: Texts = []
+    exceeds: str | None = None
+    """The name of another model."""
+    within: Bounds | None = None
+    ranking: Texts = []
+    """Parameters in falling order of influence, all ahead of those in `among`."""
+    among: Texts = []
+    straight_sides: StrictBool = False
+    """The fuzzy result is a trapezoid or a triangle."""
+
+
+class ReversalSpec(Spec):
+    along: str
+    where: dict[str, list[Number]] = {}
+
+
+class StepSpec(Spec):
+    summary: str
+    inferred: StrictBool = False
+    """The change was inferred from the numbers; the paper does not print it."""
+    tables: Texts = []
+    formula: Text | None = None
+    define: dict[str, Text] = {}
+    set: Parameters = {}
+    corner: dict[str, End] = {}
+    """The end of each fuzzy parameter that gives a lower end; an upper end takes the others."""
+    reverse: ReversalSpec | None = None
+    truncate: StrictBool = False
+
+
+class HypothesisSpec(Spec):
+    id: Text
+    summary: str
+    tables: Texts
+    of: Text | None = None
+    """Only the cells of this measure."""
+    steps: Annotated[list[StepSpec], Field(min_length=1)]
+
+
+class FigureSpec(Subject):
+    id: Text
+    along: Annotated[dict[str, Pair], Field(min_length=1, max_length=1)]
+    curves: Annotated[dict[str, list[Number]], Field(max_length=1)] = {}
+    models: Texts = []
+    alpha: Number | None = None
+
+
+class StudySpec(Spec):
+    """One paper, written down as data."""
+
+    format: Literal[1]
+    title: Text = ""
+    citation: str = ""
+    about: str = ""
+    assumptions: list[str] = []
+    damage: list[str] = []
+    """What is wrong with the copy that was transcribed."""
+    parameters: Parameters = {}
+    definitions: dict[str, Annotated[DefinitionSpec, _or(str | float, lambda t: {"printed": t}, DefinitionSpec)]] = {}
+    models: Annotated[dict[str, ModelSpec], Field(min_length=1)]
+    equations: list[SystemSpec] = []
+    formulas: list[FormulaSpec] = []
+    values: list[ValueSpec] = []
+    tables: list[TableSpec] = []
+    claims: list[ClaimSpec] = []
+    hypotheses: list[HypothesisSpec] = []
+    figures: list[FigureSpec] = []
