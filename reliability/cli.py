@@ -1,5 +1,7 @@
 """The command line: arguments and exit status. Imports wait until a command runs, to keep --help instant."""
 
+import gc
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -84,12 +86,14 @@ def audit(
     studies: tuple[str, ...], format: str, output: Path | None, strict: bool, baseline: Path | None, write_baseline: Path | None
 ) -> None:
     """Check everything that the studies print; by default, all bundled ones."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # an audit's matrices are too small for threads to help
     from reliability.audit import baseline as baselines
     from reliability.audit import run
     from reliability.report import answers
     from reliability.report import output as out
     from reliability.study import files, load
 
+    gc.set_threshold(50_000)  # the search makes many small objects, and collecting so often costs a tenth of the run
     problems, loaded = Problems(), []
     for name in dict.fromkeys(studies or [str(files.BUNDLED / name) for name in files.bundled_ids()]):
         with problems.at(""):
@@ -101,10 +105,12 @@ def audit(
         raise InputError("two studies have the same id, so a baseline cannot tell them apart; rename one")
     out.check_targets([output, write_baseline], loaded)
     out.check_targets([output], loaded, also=[baseline, write_baseline])
-    results = []
-    for number, contents in enumerate(loaded, 1):
-        with out.progress(f"auditing {contents.id} ({number} of {len(loaded)})", always=len(loaded) > 1) as stage:
-            results.append(run.audit(contents, stage))
+    if len(loaded) > 1:
+        out.warn(f"auditing {len(loaded)} studies")
+        results = run.audit_all(loaded, lambda name: out.warn(f"audited {name}"))
+    else:
+        with out.progress(f"auditing {loaded[0].id}") as stage:
+            results = [run.audit(loaded[0], stage)]
     out.emit(answers.audit(results, format, colour=not output and sys.stdout.isatty()), output)
     moves = [] if before is None else list(baselines.moves(results, before))
     out.warn(*moves)

@@ -12,6 +12,9 @@ class ReliabilityError(Exception):
         super().__init__("\n".join(problems))
         self.problems = problems
 
+    def __reduce__(self) -> tuple[type, tuple[str, ...]]:
+        return type(self), self.problems
+
 
 class InputError(ReliabilityError, ValueError):
     """A study, table or argument is at fault."""

@@ -85,7 +85,7 @@ class Table:
         return results
 
     def inputs(self) -> list[_Input]:
-        found: dict[tuple[str, Setting, int], _Input] = {}
+        found: dict[tuple[Any, ...], _Input] = {}
         for position, (cell, truth) in enumerate(zip(self.cells, self.truths, strict=True)):
             for name in (name for name in self.names if name in cell.settings):
                 setting, shares = cell.settings[name], [(0, 1.0)]
@@ -97,8 +97,8 @@ class Table:
                     last = len(knots) - 1
                     shares = [(0, (1 - up) * (1 - a)), (1, (1 - up) * a), (last - 1, up * a), (last, up * (1 - a))]
                 for knot, share in shares:
-                    if (key := (name, setting, knot)) not in found:
-                        found[key] = _Input(*key, knots[knot], np.zeros(len(self.cells)))
+                    if (key := (name, knot, *map(Fraction.as_integer_ratio, knots))) not in found:
+                        found[key] = _Input(name, setting, knot, knots[knot], np.zeros(len(self.cells)))
                     found[key].weights[position] += share
         return sorted((i for i in found.values() if i.weights.any()), key=lambda i: -np.count_nonzero(i.weights))[:MOST_INPUTS]
 
@@ -128,9 +128,11 @@ def _fit(table: Table, problems: list[tuple[Sequence[_Input], Any, float]]) -> A
         misses = np.nan_to_num(table.printed[rows] / table.units[rows] - results[0], posinf=0, neginf=0)
         steps = (np.linalg.pinv(slopes, rcond=1e-7) @ misses[..., None])[..., 0]
         values[active] *= np.exp(np.clip(steps, -0.8, 0.8))
-        active = active[(np.abs(steps).max(axis=1) > 1e-7) & (np.abs(steps).max(axis=1) < 1e4)]
+        values[active[np.abs(steps).max(axis=1) > 1e4]] = np.nan
+        active = active[(np.abs(steps).max(axis=1) > 1e-7) & (np.abs(steps).max(axis=1) <= 1e4)]
         if not len(active):
             break
+    values[np.abs(np.log(values / np.where(stated == 0, 0.1, stated))).max(axis=1) > 12] = np.nan  # it ran away
     return values
 
 
@@ -145,9 +147,10 @@ def _moved(table: Table, inputs: Sequence[_Input], values: Sequence[Fraction], c
         return
     which = " and ".join(_ORDINALS[moved.knot] for moved in inputs)
     why = why or (f"its {which} knot{'s' * (len(inputs) > 1)}" if isinstance(old, Trapezoid) else "")
-    summary = f"{name} was {show(new)} in place of {show(old)}" + f" ({why})" * bool(why)
+    shown = show(new)
+    summary = f"{name} was {shown} in place of {show(old)}" + f" ({why})" * bool(why)
     if all(value != moved.value for moved, value in zip(inputs, values, strict=True)):
-        yield Cause(summary, {name: show(new)}, cost, {name: column}, swap=(name, old, new))
+        yield Cause(summary, {name: shown}, cost, {name: column}, swap=(name, old, new))
 
 
 def other_values(table: Table, bad: Any, good: Any) -> Iterator[Cause]:

@@ -1,9 +1,9 @@
 """Printed state equations: whether each is the model's, and whether together they conserve probability."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,8 @@ class SystemAudit:
         centre = nominal(vocabulary.parameters) | {model.time: Fraction(1), model.frequency: Fraction(1)}
         self.domain = Domain(model, tuple(centre.items()), frozenset(model.sizes))
         self.field = Field([*centre, *self.symbols, *(symbol + "'" for symbol in self.symbols)])
+        self.solver = Solver(model.chain, system.absorbing, self.field.values(self.domain.fixed), self.field)
+        self._true_terms = cache(self._derive_terms)
         self.flows: list[flows.Flow] = []
         self.is_standard = True  # every line so far is meant as one state's equation
 
@@ -61,12 +63,9 @@ class SystemAudit:
 
     def _inflows(self, symbol: str) -> Terms:
         """The coefficient of each probability in the rate of change of `symbol`."""
-        if not hasattr(self, "_rates"):
-            values = self.field.values(self.domain.fixed)
-            self._rates = Solver(self.system.model.chain, self.system.absorbing, values, self.field).rates
         state, self.field.work = self.symbols.index(symbol), 0
-        terms = {self.symbols[i]: rate for (i, j), rate in self._rates.items() if j == state}
-        leaving = [rate for (i, _), rate in self._rates.items() if i == state]
+        terms = {self.symbols[i]: rate for (i, j), rate in self.solver.rates.items() if j == state}
+        leaving = [rate for (i, _), rate in self.solver.rates.items() if i == state]
         return ({symbol: -self.field.total(leaving)} if leaving else {}) | terms
 
     def _left_side(self, symbol: str) -> Expr:
@@ -84,7 +83,7 @@ class SystemAudit:
         sizes = {name: tree.number(size) for name, size in self.domain.fixed.items()}
         return flows.coefficients(tree.substitute(equation, sizes), self.symbols, self.field)
 
-    def _true_terms(self, symbol: str) -> Terms:
+    def _derive_terms(self, symbol: str) -> Terms:
         terms = self._terms(self._left_side(symbol))
         for name, rate in self._inflows(symbol).items():
             terms[name] = terms.get(name, self.field.number(0)) - rate
@@ -96,8 +95,7 @@ class SystemAudit:
         leads = [name.rstrip("'") for name, value in terms.items() if name[-1:] == "'" or frequency in value.names()]
         for symbol in [of] if of else leads or [name for name in terms if name]:
             ratios = [terms[name] / value for name, value in self._true_terms(symbol).items() if name in terms]
-            counts = Counter(str((ratio.top, ratio.bottom)) for ratio in ratios)
-            options += [(symbol, ratio, counts[str((ratio.top, ratio.bottom))]) for ratio in ratios]
+            options += [(symbol, ratio, ratios.count(ratio)) for ratio in ratios]
         fallback = (of or self.symbols[0], self.field.number(1), 0)
         return max(options, key=lambda o: o[2] + 1.5 * (o[1].constant() in (1, -1)), default=fallback)
 

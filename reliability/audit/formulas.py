@@ -121,10 +121,13 @@ class FormulaAudit:
             case.comparison = self._compare(case, {})
         waiting = sorted((case for case in self.cases if case.is_open), key=lambda case: len(self._uses(case)))
         searched: set[tuple[_Case, int]] = set()
-        while attempts := [(c, n) for n in (1, 2, 3) for c in waiting if c.is_open and (c, n) not in searched]:
+        # Single edits first, since one in a shared definition may be what the others wait for.
+        plan = [(case, count) for count in (1, 2) for case in waiting if not case.formula.correction]
+        plan += [(case, count) for count in (0, 1, 2) for case in waiting if case.formula.correction]
+        while attempts := [step for step in plan if step[0].is_open and step not in searched]:
             case, count = attempts[0]
             searched.add((case, count))
-            self._try_stated(case) if count == 3 else self._search(case, count)
+            self._search(case, count) if count else self._try_stated(case)
             if new := {name: body for name, body in case.repair.items() if name}:
                 self.mended |= new
                 for other in (other for other in waiting if other.is_open and self._uses(other) & set(new)):
@@ -232,7 +235,7 @@ class FormulaAudit:
         elif measure and measure.is_probability and not formula.spec.part:
             text = outside_unit_interval(printed, case.domain)
         if case.repair:
-            return text + " The search found no small repair; the study's correction is proved identical." * case.stated
+            return text + " The correction is stated by the study, and proved identical." * case.stated
         text += " No repair of one or two edits was found."
         try:
             mine, true = self._form(printed, case), self._form(case.truth or formula.truth, case)

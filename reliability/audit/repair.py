@@ -62,14 +62,20 @@ class _Variants:
         return [(self.costs[i] + extra, partial(self.build, i)) for i in found[np.argsort(self.costs[found])[:40]]]
 
 
-def _matches(keys: Any, values: Any, costs: Any, scale: Any) -> Iterator[tuple[int, int]]:
+def _matches(keys: Any, values: Any, costs: Any) -> Iterator[tuple[int, int]]:
     """Cheap pairs (i, j) with keys[i] equal to values[j]; `costs` gives the cost of such pairs."""
-    order, key_order = np.argsort(values), np.argsort(keys)
+    size = 1 << (16 * min(len(keys), len(values))).bit_length()
+    # Equal floats share their leading bits, which rules out most entries before anything is sorted.
+    key_bits, value_bits = ((array.view(np.int64) + (1 << 25) >> 26) & (size - 1) for array in (keys, values))
+    is_key, is_value = np.zeros((2, size), dtype=bool)
+    is_key[key_bits] = True
+    order = np.flatnonzero(is_key[value_bits])
+    is_value[value_bits[order]] = True
+    order, key_order = order[np.argsort(values[order])], np.flatnonzero(is_value[key_bits])
     ranked, keys = values[order], keys[key_order]
-    slack = TOLERANCE * (np.abs(keys) + scale)
-    first = np.searchsorted(ranked, keys - slack)
-    rows = np.flatnonzero(np.append(ranked, np.nan)[first] <= keys + slack)[:2000]
-    counts = np.minimum(np.searchsorted(ranked, (keys + slack)[rows], "right") - first[rows], 12)
+    first, last = (np.searchsorted(ranked, keys + side * TOLERANCE * np.abs(keys)) for side in (-1, 1))
+    rows = np.flatnonzero(last > first)[:2000]
+    counts = np.minimum(last - first, 12)[rows]
     i = np.repeat(key_order[rows], counts)
     j = order[np.repeat(first[rows] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())]
     paid = costs(i, j)
@@ -180,7 +186,11 @@ class Search:
     def _rearrangements(self, node: Expr, is_factor: bool) -> list[edits.Edit]:
         if (node, is_factor) not in self.rearranged:
             own = node in self.counts and node.kind != "equation"
-            self.rearranged[node, is_factor] = list(dict.fromkeys(edits.rearrangements(node, is_factor))) if own else []
+            moves = list(dict.fromkeys(edits.rearrangements(node, is_factor))) if own else []
+            if node.kind == "series":  # a new index brings a bare name, which may have a definition
+                defined = {n.value: n for n in (*self.symbols, *node.walk()) if n.kind == "defined"}
+                moves = [(cost, tree.substitute(new, defined)) for cost, new in moves]
+            self.rearranged[node, is_factor] = moves
         return self.rearranged[node, is_factor]
 
     def _within(self, node: Expr, i: int) -> _Variants:
@@ -201,7 +211,7 @@ class Search:
             numbers = edits.numbers_near(node)
             groups.append(_Variants(list(map(float, numbers)), [0.9] * len(numbers), lambda k: tree.number(numbers[k])))
         elif node.kind in ("name", "defined"):
-            costs = [0.85 if symbol.value.split("_")[0] == node.value.split("_")[0] else 0.9 for symbol in self.pools[0]]
+            costs = [0.9 - 0.05 * _likeness(symbol.value, node.value) for symbol in self.pools[0]]
             groups.append(_Variants(self.pool_values[0], costs, self.pools[0].__getitem__))
         variants = _Variants.joined(groups)
         if node in self.counts:
@@ -290,7 +300,7 @@ class Search:
         def costs(a: Any, b: Any) -> Any:
             return np.where(owners[a] < owners[b], every.costs[a] + every.costs[b], np.inf)
 
-        for a, b in _matches(keys, every.values, costs, 0):
+        for a, b in _matches(keys, every.values, costs):
             yield every.costs[a] + every.costs[b], partial(build, a, b)
 
     def _stacked(self, node: Expr, required: Any, is_factor: bool) -> Iterator[Hit]:
@@ -301,8 +311,13 @@ class Search:
         keys = [(required - shift) / scale for scale, shift, _, _ in ways]
         way = np.repeat(np.arange(len(ways)), list(map(len, keys)))
         place, extra = np.concatenate([np.arange(len(k)) for k in keys]), np.array([w[2] for w in ways])[way]
-        for a, b in _matches(np.concatenate(keys), inner.values, lambda a, b: extra[a] + inner.costs[b], 0):
+        for a, b in _matches(np.concatenate(keys), inner.values, lambda a, b: extra[a] + inner.costs[b]):
             yield extra[a] + inner.costs[b], partial(lambda a, b: ways[way[a]][3](inner.build(b), place[a]), a, b)
+
+
+def _likeness(a: str, b: str) -> float:
+    """Half for the same letter and half for the same subscript."""
+    return ((a[0] == b[0]) + (a.partition("_")[2] == b.partition("_")[2])) / 2
 
 
 def _gathered(symbols: Sequence[Expr]) -> list[Expr]:

@@ -1,7 +1,11 @@
 """A whole audit of one study."""
 
+import os
+import sys
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
+from multiprocessing import get_context
 
 from reliability.audit import claims, explain, hypotheses, kernels, values
 from reliability.audit.equations import SystemAudit
@@ -9,6 +13,9 @@ from reliability.audit.findings import Explanation, Finding
 from reliability.audit.formulas import FormulaAudit
 from reliability.errors import located
 from reliability.study.contents import Cell, Contents
+
+WORKERS = 2
+_waiting: list[Contents] = []
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,23 @@ class Result:
 def audit(contents: Contents, progress: Callable[[str], None] = lambda stage: None) -> Result:
     with located(str(contents.path)):
         return _audit(contents, progress)
+
+
+def audit_all(studies: Sequence[Contents], done: Callable[[str], None]) -> list[Result]:
+    """Several audits; side by side on Linux, where a worker inherits the loaded studies. `done` is told each id."""
+    _waiting[:] = studies
+    is_parallel = sys.platform == "linux" and (os.cpu_count() or 1) > 1
+    with ProcessPoolExecutor(WORKERS, get_context("fork")) if is_parallel else ThreadPoolExecutor(1) as pool:
+        largest_first = sorted(range(len(studies)), key=lambda index: -len(studies[index].cells))
+        futures = {index: pool.submit(_audit_waiting, index) for index in largest_first}
+        for future in as_completed(futures.values()):
+            done(future.result()[0])
+    return [Result(contents, *futures[index].result()[1:]) for index, contents in enumerate(studies)]
+
+
+def _audit_waiting(index: int) -> tuple[str, Sequence[Finding], Sequence[Explanation]]:
+    result = audit(_waiting[index])
+    return result.contents.id, result.findings, result.explanations
 
 
 def _audit(contents: Contents, progress: Callable[[str], None]) -> Result:

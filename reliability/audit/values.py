@@ -12,7 +12,7 @@ from reliability.expressions.printing import numeral
 from reliability.fuzzy.bounds import extremes
 from reliability.fuzzy.cuts import cut, defuzzify
 from reliability.fuzzy.enclosure import stays_beyond
-from reliability.fuzzy.numbers import box_at, nominal, show
+from reliability.fuzzy.numbers import Bell, box_at, nominal, show
 from reliability.models.quantity import Point, Real
 from reliability.study.contents import Cell
 from reliability.study.printed import Printed
@@ -82,7 +82,8 @@ def check(cell: Cell) -> tuple[Finding, Truth | None]:
         return finding(cell.source, "value", verdict, f"It could not be computed: {error}.", **details), None
     shown, printed = numeral(to_float(truth.value), 12), cell.printed
     details["computed"] = to_float(truth.value)
-    if truth.low == truth.high != math.inf and Fraction(truth.value).denominator < 10**20:
+    on_a_bell = cell.end and any(isinstance(setting, Bell) for setting in cell.settings.values())  # irrational
+    if truth.low == truth.high != math.inf and not on_a_bell and Fraction(truth.value).denominator < 10**20:
         details["exact"] = str(truth.value)
     searched = math.inf in (truth.high - truth.low, -truth.low) or truth.high - truth.low > abs(truth.value) / 10**5
     details["proved"] = not (searched and truth.low != truth.high) if cell.end or cell.index else None

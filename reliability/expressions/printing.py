@@ -39,7 +39,8 @@ class Plain:
         return f" {sign} "
 
     def number(self, node: Expr) -> str:
-        return format(Context(prec=10**6).divide(node.value.numerator, node.value.denominator), "f")
+        top, bottom = node.value.as_integer_ratio()
+        return format(Context(prec=top.bit_length() + 4 * bottom.bit_length()).divide(top, bottom), "f")
 
     def name(self, node: Expr) -> str:
         return re.sub(r"_(\w*[^\w'][^']*)", r"_{\1}", node.value)

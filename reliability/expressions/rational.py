@@ -118,7 +118,7 @@ class Field(Arithmetic):
 class Rational:
     """`top` over `bottom`, with no common factor and a positive leading coefficient below."""
 
-    __slots__ = ("bottom", "field", "top")
+    __slots__ = ("_expression", "bottom", "field", "top")
 
     def __init__(self, field: Field, top: Polynomial, bottom: Polynomial) -> None:
         flip = bottom.leading_coefficient() < 0
@@ -181,9 +181,13 @@ class Rational:
 
     def derivative(self, name: str) -> "Rational":
         below = Rational(self.field, self.field.one, self.bottom)
+        if self.bottom.is_one():
+            return Rational(self.field, self.top.derivative(self.field.names.index(name)), self.bottom)
         return Rational(self.field, self.slope(name), self.field.one) * below * below
 
     def expression(self) -> Expr:
-        (above, top), (below, bottom) = self.field.factored(self.top), self.field.factored(self.bottom)
-        result = top if tree.whole(bottom) == 1 else tree.quotient(top, bottom)
-        return tree.negative(result) if above != below else result
+        if not hasattr(self, "_expression"):
+            (above, top), (below, bottom) = self.field.factored(self.top), self.field.factored(self.bottom)
+            result = top if tree.whole(bottom) == 1 else tree.quotient(top, bottom)
+            self._expression = tree.negative(result) if above != below else result
+        return self._expression

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from reliability.errors import NotExact
 from reliability.expressions.rational import Field, Polynomial, Rational
@@ -114,30 +115,29 @@ def _rational(quantity: Quantity, box: Box, degenerate: bool) -> tuple[Extreme, 
     top, bottom = form.top * below, form.bottom * below
     # Without zero rates and with all terms of one sign, the denominator has no zero that breaks monotony.
     smooth = not degenerate and all(low > 0 for low, _ in free.values()) and min(bottom.coeffs()) > 0
-    slopes = directions(form, free, plainly=True) if smooth and len(top) * len(bottom) < 20_000_000 else {}
+    slopes = directions(form, free, plainly=True) if smooth and len(top) * len(bottom) < 1_000_000 else {}
     found = []
     for sign in (1, -1):
         face = {n: (ends[sign * slopes[n] < 0],) * 2 if slopes.get(n) else ends for n, ends in free.items()}
-        end = _least(quantity, dict(box) | face, sign * top, bottom, form.field, sign)
+        end = _least(Search(quantity, dict(box) | face), sign * top, bottom, form.field, sign, smooth)
         found.append(Extreme(sign * end.value, end.point, None if end.bound is None else sign * end.bound))
     return found[0], found[1]
 
 
-def value_at(polynomial: Polynomial, field: Field, point: Point) -> Fraction:
-    from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
-
+def _value_at(polynomial: Polynomial, field: Field, point: Point) -> Fraction:
     ring = fmpq_mpoly_ctx.from_context(field.ring)
     arguments = [fmpq(point[name].numerator, point[name].denominator) for name in field.names]
     value = fmpq_mpoly(polynomial, ring)(*arguments)
     return Fraction(int(value.p), int(value.q))
 
 
-def _least(quantity: Quantity, box: Box, top: Polynomial, bottom: Polynomial, field: Field, sign: int) -> Extreme:
+def _least(search: Search, top: Polynomial, bottom: Polynomial, field: Field, sign: int, smooth: bool) -> Extreme:
     """Prove top - t bottom >= 0 for the best t so far; each point that refutes it gives a better t."""
-    search = Search(quantity, box)
 
     def candidate(point: Point) -> Extreme:
-        above, below = value_at(top, field, point), value_at(bottom, field, point)
+        if smooth and len(bottom) > 300:  # solving the chain is then quicker than evaluating its closed form
+            return Extreme(sign * search.quantity.exact(point), point)
+        above, below = _value_at(top, field, point), _value_at(bottom, field, point)
         return Extreme(above / below if below else -math.inf if above < 0 else math.inf, point)
 
     if not search.free:
@@ -152,10 +152,10 @@ def _least(quantity: Quantity, box: Box, top: Polynomial, bottom: Polynomial, fi
     for _ in range(25):
         if not isinstance(best.value, Fraction):
             return replace(best, bound=best.value if best.value < 0 else None)
-        on_corner = all(best.point[name] in ends for name, ends in search.free.items())
+        on_corner = len(bottom) <= 1000 and all(best.point[name] in ends for name, ends in search.free.items())
         near = best.value - (abs(best.value) or TOLERANCE) * TOLERANCE
         for level in [best.value] * on_corner + [_shorter(near, (best.value - near) / 2)]:
-            outcome = negative_point(top * level.denominator - bottom * level.numerator, field, box)
+            outcome = negative_point(top * level.denominator - bottom * level.numerator, field, search.box)
             if outcome == "none":
                 return replace(best, bound=level)
             if not isinstance(outcome, str):

@@ -45,8 +45,8 @@ class Bell:
             raise InputError("a bell's width and cutoff must not be negative")
 
     def cut(self, alpha: Fraction) -> Range:
-        """The ends are irrational; they are given to 30 digits."""
-        half, digits = self.cutoff, Context(prec=30)
+        """The ends are irrational; they are given to 20 digits."""
+        half, digits = self.cutoff, Context(prec=20)
         if alpha:
             root = digits.sqrt(digits.ln(digits.divide(alpha.denominator, alpha.numerator)))
             half = min(half, self.width * Fraction(root))

@@ -15,7 +15,7 @@ class Search:
     """Positions in the box are given as shares of each free side, from 0 to 1."""
 
     def __init__(self, quantity: Quantity, box: Box) -> None:
-        self.quantity = quantity
+        self.quantity, self.box = quantity, box
         self.fixed, self.free = split(box)
 
     def columns(self, shares: Any) -> dict[str, Any]:

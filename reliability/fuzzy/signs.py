@@ -17,6 +17,7 @@ from reliability.expressions.rational import Field, Polynomial
 from reliability.fuzzy.numbers import Box, Range
 
 MOST_WORK = 20_000_000  # products of coefficients
+MOST_FLOATS = 2_000_000
 
 
 def _plain_sign(polynomial: Polynomial, field: Field, box: Box) -> int:
@@ -24,11 +25,10 @@ def _plain_sign(polynomial: Polynomial, field: Field, box: Box) -> int:
     used = [(i, box[name]) for i, name in enumerate(field.names) if polynomial.degrees()[i] > 0]
     if any(low < 0 for _, (low, _) in used):
         return 0
-    bounded = [(i, 1) for i, (_, high) in sorted(used, key=lambda entry: -entry[1][1]) if high <= 1]
-    for index, _ in [(None, 0), *bounded]:
+    for index in [None, *(i for i, (_, high) in used if high <= 1)]:
         if index is not None:  # x = y / (1 + y) maps y >= 0 to [0, 1), and clears terms such as 1 - x
             degree, y = int(polynomial.degrees()[index]), field.ring.gen(index)
-            if len(polynomial) * degree > 50_000:
+            if len(polynomial) * degree > 20_000:
                 return 0
             result, rest = polynomial * 0, polynomial
             for k in range(degree + 1):
@@ -57,8 +57,39 @@ def _halves(degree: int) -> tuple[Any, Any]:
     return left, left[::-1, ::-1]
 
 
+@cache
+def _binomials(degree: int) -> Any:
+    return np.array([[comb(n, k) for k in range(degree + 1)] for n in range(degree + 1)], dtype=float)
+
+
 def _along(matrix: Any, tensor: Any, axis: int) -> Any:
     return np.moveaxis(np.tensordot(matrix, tensor, (1, axis)), 0, axis)
+
+
+def _positive_in_floats(polynomial: Polynomial, shape: list[int], sides: list[Range]) -> bool:
+    """The same test without halving, for a polynomial too large for whole numbers.
+
+    The positive and the negative terms are transformed apart. Nothing is subtracted, so each result is
+    within a known relative error, and the comparison allows for that.
+    """
+    coefficients = [int(coefficient) for coefficient in polynomial.coeffs()]
+    unit = max(map(abs, coefficients))
+    if any(low < 0 for low, _ in sides) or min(map(abs, coefficients)) << 900 < unit:
+        return False
+    tensor = np.zeros([*shape, 2])
+    places = np.array(polynomial.monoms(), dtype=int).T
+    tensor[(*places, [int(c < 0) for c in coefficients])] = [abs(c) / unit for c in coefficients]
+    try:
+        with np.errstate(all="raise"):
+            for axis, (low, high) in enumerate(sides):
+                start, width = np.nextafter(float(low), 0), np.float64(high - low) + 1e-15 * float(high)
+                binomials, powers = _binomials(shape[axis] - 1), np.arange(shape[axis])
+                shift = binomials.T * start ** np.maximum(powers - powers[:, None], 0) * width ** powers[:, None]
+                tensor = _along((binomials / binomials[-1]) @ shift, tensor, axis)
+    except (FloatingPointError, OverflowError):
+        return False
+    error = (2 * sum(shape) + 12 * len(shape) + 4) * 2.0**-51
+    return bool(np.all(tensor[..., 0] > tensor[..., 1] * (1 + error) + 1e-290))
 
 
 def negative_point(polynomial: Polynomial, field: Field, box: Box, strict: bool = False) -> dict[str, Fraction] | Literal["none", "unknown"]:
@@ -69,7 +100,7 @@ def negative_point(polynomial: Polynomial, field: Field, box: Box, strict: bool 
     shape = [max(int(degree), 0) + 1 for degree in polynomial.degrees()][: len(names)]
     work = prod(shape) * sum(shape)
     if work > MOST_WORK / 10:
-        return "unknown"
+        return "none" if prod(shape) <= MOST_FLOATS and _positive_in_floats(polynomial, shape, [box[n] for n in names]) else "unknown"
     tensor = np.zeros(shape or [1], dtype=object)
     for exponents, coefficient in polynomial.terms():
         tensor[tuple(map(int, exponents))] = int(coefficient)

@@ -4,13 +4,16 @@ A race is summed up by equivalent rates: each clock's chance of winning over the
 Markov chain with those rates has the same steady state and the same mean passage times.
 """
 
-from collections.abc import Mapping, Sequence
+import operator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import accumulate
 from math import comb
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 
 from reliability.errors import InputError, NotExact, SolveError
 from reliability.expressions import tree
@@ -51,16 +54,28 @@ class Clock:
                 raise InputError(f"clock {self.name}: its {key} is not valid for a {self.kind} distribution")
 
     def distribution(self, values: Mapping[str, Any]) -> Any:
-        from scipy import stats  # slow to import
+        if self.kind in ("erlang", "gamma"):
+            return _Gamma(values["shape"], values["rate"])
+        from scipy import stats
 
         match self.kind:
             case "weibull":
                 return stats.weibull_min(values["shape"], scale=values["scale"])
             case "lognormal":
                 return stats.lognorm(values["sigma"], scale=np.exp(values["mu"]))
-            case "uniform":
-                return stats.uniform(values["low"], values["high"] - values["low"])
-        return stats.gamma(values["shape"], scale=1 / values["rate"])
+        return stats.uniform(values["low"], values["high"] - values["low"])
+
+
+class _Gamma:
+    """The commonest clock, straight on scipy.special: importing scipy.stats takes most of a second."""
+
+    def __init__(self, shape: Any, rate: Any) -> None:
+        from scipy import special
+
+        self.sf = lambda t: special.gammaincc(shape, rate * t)
+        self.ppf = lambda p: special.gammaincinv(shape, p) / rate
+        self.isf = lambda p: special.gammainccinv(shape, p) / rate
+        self.pdf = lambda t: rate * np.exp(special.xlogy(shape - 1, rate * t) - rate * t - special.gammaln(shape))
 
 
 def race(clocks: Sequence[Clock], values: Sequence[Mapping[str, Any]], arithmetic: Arithmetic) -> list[Any]:
@@ -74,40 +89,38 @@ def race(clocks: Sequence[Clock], values: Sequence[Mapping[str, Any]], arithmeti
     if max(shapes) == 1:
         return rates
     if not isinstance(arithmetic, Intervals):
-        return [_erlang_rate(i, shapes, rates, arithmetic) for i in range(len(rates))]
+        return list(_erlang_rates(range(len(rates)), shapes, rates, arithmetic))
     # An equivalent rate rises with its own clock's rate and falls with the others', so two corners bound it.
     corners = [
         [np.stack(np.broadcast_arrays(rate.low, rate.high)[:: 1 if j == i else -1]) for j, rate in enumerate(rates)]
         for i in range(len(rates))
     ]
     with np.errstate(all="raise"):
-        bounds = [_erlang_rate(i, shapes, [c.reshape(2, -1) for c in at], FLOATS) for i, at in enumerate(corners)]
+        bounds = [next(_erlang_rates([i], shapes, [c.reshape(2, -1) for c in at], FLOATS)) for i, at in enumerate(corners)]
     return [Interval.around(*bound, error=1e-10) for bound in bounds]
 
 
-def _erlang_rate(winner: int, shapes: list[int], rates: list[Any], arithmetic: Arithmetic) -> Any:
-    """The winner's rate times the share of the holding time that it spends in its last phase."""
-    number, everything = arithmetic.number, arithmetic.total(rates)
-    ticks = [[(rate / everything) ** n for n in range(shape)] for shape, rate in zip(shapes, rates, strict=True)]
+def _erlang_rates(winners: Iterable[int], shapes: list[int], rates: list[Any], arithmetic: Arithmetic) -> Iterator[Any]:
+    """A winner's rate times the share of the holding time that it spends in its last phase."""
+    total, one, everything = arithmetic.total, arithmetic.number(1), arithmetic.total(rates)
+    ticks = [list(accumulate([one] + [r / everything] * (k - 1), operator.mul)) for k, r in zip(shapes, rates, strict=True)]
 
-    def interleave(a: list[Any], b: list[Any]) -> list[Any]:
-        return [
-            arithmetic.total([number(comb(n, k)) * a[n - k] * b[k] for k in range(len(b)) if 0 <= n - k < len(a)])
-            for n in range(len(a) + len(b) - 1)
-        ]
+    def orders(n: int, k: int, chance: Any) -> Any:
+        """`chance` times the number of ways to interleave n ticks with k."""
+        return arithmetic.number(comb(n + k, k)) * chance if n and k else chance
 
-    others = reduce(interleave, ticks[:winner] + ticks[winner + 1 :], [number(1)])
-    in_phase = [
-        tick * arithmetic.total([number(comb(n + k, k)) * chance for n, chance in enumerate(others)])
-        for k, tick in enumerate(ticks[winner])
-    ]
-    return rates[winner] * in_phase[-1] / arithmetic.total(in_phase)
+    def together(a: list[Any], b: list[Any]) -> list[Any]:
+        pairs = [[(n - k, k) for k in range(len(b)) if 0 <= n - k < len(a)] for n in range(len(a) + len(b) - 1)]
+        return [total([orders(n, k, a[n] * b[k]) for n, k in same]) for same in pairs]
+
+    for winner in winners:
+        others = reduce(together, ticks[:winner] + ticks[winner + 1 :] or [[one]])
+        in_phase = [tick * total([orders(n, k, c) for n, c in enumerate(others)]) for k, tick in enumerate(ticks[winner])]
+        yield rates[winner] * in_phase[-1] / total(in_phase)
 
 
 def _integrate(clocks: Sequence[Clock], values: Sequence[Mapping[str, Any]]) -> list[Any]:
     """Gauss-Legendre quadrature in log time, on panels between the quantiles of all the clocks."""
-    from scipy.special import roots_legendre
-
     for clock, arguments in zip(clocks, values, strict=True):
         clock.check(arguments)
     shape = np.broadcast_shapes(*(np.shape(value) for arguments in values for value in arguments.values()))
@@ -126,7 +139,7 @@ def _integrate(clocks: Sequence[Clock], values: Sequence[Mapping[str, Any]]) -> 
         edges = np.log(np.sort(np.clip(np.hstack([*marks, end, end * 1e-3, end * 1e-9]), 1e-300, end)))
         middle, half = (edges[:, 1:, None] + edges[:, :-1, None]) / 2, np.diff(edges)[..., None] / 2
         results = []
-        for nodes, weights in (roots_legendre(20), roots_legendre(32)):
+        for nodes, weights in (leggauss(20), leggauss(32)):
             times = np.exp(middle + half * nodes).reshape(len(edges), -1)
             step = (half * weights).reshape(times.shape) * times
             survival = {i: law.sf(times) for i, law in random.items()}

@@ -6,10 +6,10 @@ A convolution is written as a product.
 
 import re
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 
 from reliability.errors import InputError
 from reliability.expressions import tree
@@ -79,18 +79,15 @@ def truth(chain: Chain, symbol: str) -> Expr:
 
 def integral(chain: Chain, density: Expr, point: Mapping[str, Any]) -> float | None:
     """The integral over all time of an expression in the clocks' symbols, if they all have densities."""
-    from scipy.integrate import fixed_quad
-
     clocks, values = clocks_of(chain), {name: float(value) for name, value in point.items()}
     known = {name for clock in clocks for name in (clock.symbol, survival(clock))}
     if any(clock.kind == "deterministic" for clock in clocks) or not density.names <= known:
         return None
     used = [clock for clock in clocks if density.names & {clock.symbol, survival(clock)}]
     laws = {c: c.distribution({key: FLOATS.evaluate(e, values) for key, e in c.arguments.items()}) for c in used}
-    edges = np.unique([0, *(x for law in laws.values() for x in (*law.ppf([1e-9, 0.5]), *law.isf([1e-4, 1e-14])))])
+    edges = np.unique([0, *(x for law in laws.values() for x in (*law.ppf(np.array([1e-9, 0.5])), *law.isf(np.array([1e-4, 1e-14]))))])
 
-    def at(time: Any) -> Any:
-        symbols = {c.symbol: law.pdf(time) for c, law in laws.items()}
-        return FLOATS.evaluate(density, symbols | {survival(c): law.sf(time) for c, law in laws.items()})
-
-    return float(sum(fixed_quad(at, a, b, n=60)[0] for a, b in pairwise(edges)))
+    (nodes, weights), halves = leggauss(60), np.diff(edges)[:, None] / 2
+    times = edges[:-1, None] + halves * (1 + nodes)
+    symbols = {c.symbol: law.pdf(times) for c, law in laws.items()} | {survival(c): law.sf(times) for c, law in laws.items()}
+    return float(np.sum(halves * weights * FLOATS.evaluate(density, symbols)))

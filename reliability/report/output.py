@@ -21,8 +21,8 @@ def warn(*lines: str) -> None:
 
 
 @contextmanager
-def progress(work: str, always: bool = False) -> Iterator[Callable[[str], None]]:
-    """A spinner on a terminal. Elsewhere a line every few seconds, and with `always` one at the start."""
+def progress(work: str) -> Iterator[Callable[[str], None]]:
+    """A spinner on a terminal. Elsewhere a line every few seconds."""
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.text import Text
@@ -30,7 +30,6 @@ def progress(work: str, always: bool = False) -> Iterator[Callable[[str], None]]
         with Console(stderr=True).status(Text(harmless(work))) as status:
             yield lambda stage: status.update(Text(harmless(f"{work}: {stage}")))
         return
-    warn(*[work] * always)
     last = time.monotonic()
 
     def stage(name: str) -> None:

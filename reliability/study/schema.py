@@ -179,7 +179,7 @@ class FormulaSpec(Transcribed, Subject):
     scale: Text | None = None
     """For a part, the factor by which the paper's fraction differs from lowest terms."""
     correction: dict[str, Text] = {}
-    """Corrected definitions, tried if the search finds no repair."""
+    """Corrected definitions, for slips too many to search for. The audit proves the correction or drops it."""
 
 
 class LineSpec(Transcribed):
