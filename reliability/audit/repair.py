@@ -253,15 +253,37 @@ class Search:
                 factors = [tree.power(name, round(k)) for name, k in zip(names, powers, strict=True) if round(k)]
                 term = edits.times(tree.number(Fraction(math.exp(size)).limit_denominator(1000) * int(np.sign(missing[0]))), *factors)
                 if node.kind != "number" or not factors:
-                    yield 1.35, partial(wrap, term if node.kind == "number" else edits.plus(node, term))
+                    yield 1.35 + 0.05 * (node.kind != "sum"), partial(wrap, term if node.kind == "number" else edits.plus(node, term))
 
     def _with(self, node: Expr, values: Any) -> Any:
         """The root's value when `node` has other `values` in all its places."""
         known = {other: value for other, value in self.known.items() if other in self.counts and not node.names <= other.names}
         return _FLOATS.evaluate(self.root, self.here, known | {node: values})
 
+    def _confusions(self, target: float) -> Iterator[Hit]:
+        """One symbol printed for another in some of its places, though not in all."""
+        written = Counter(node for node in self.root.walk() if node.kind in ("name", "defined"))
+        for old, count in written.items():
+            # Every choice of places is tried, so many places are affordable only for a symbol that is absent.
+            others = [s for s in self.symbols if s is not old and 3 <= count <= (8 if s in written else 17)][:8]
+            if not others:
+                continue
+            choices, turns = np.arange(1 << count), itertools.count()
+            new = np.array([[self.value(symbol)] for symbol in others])
+
+            def value(node: Expr, old: Expr = old, choices: Any = choices, turns: Any = turns, new: Any = new) -> Any:
+                if node is old:
+                    return np.where(choices >> next(turns) & 1, new, self.value(old))
+                if node.kind == "defined" or not old.names <= node.names:
+                    return self.value(node)
+                return _FLOATS.apply(node, [value(part) for part in node.parts])
+
+            for symbol, choice in np.argwhere(np.abs(value(self.root) - target) <= TOLERANCE * abs(target))[:5]:
+                yield 1.6, partial(_at_places, self.root, old, others[symbol], choice)
+
     def _two(self) -> Iterator[Hit]:
         target = np.ravel(self.target)[0]
+        yield from self._confusions(target)
         places = list(self._needs(self.root, target, lambda new: new, self.value))
         for shared in (node for node in self._repeated() if node.kind == "defined" and node.value in self.editable):
             # If the root is a ratio of linear functions of the definition, three values fix the one needed.
@@ -313,6 +335,19 @@ class Search:
         place, extra = np.concatenate([np.arange(len(k)) for k in keys]), np.array([w[2] for w in ways])[way]
         for a, b in _matches(np.concatenate(keys), inner.values, lambda a, b: extra[a] + inner.costs[b]):
             yield extra[a] + inner.costs[b], partial(lambda a, b: ways[way[a]][3](inner.build(b), place[a]), a, b)
+
+
+def _at_places(root: Expr, old: Expr, new: Expr, choice: int) -> Expr:
+    """`root` with `new` in those places of `old` whose bit is set in `choice`."""
+    turns = itertools.count()
+
+    def visit(node: Expr) -> Expr:
+        if node is old:
+            return new if choice >> next(turns) & 1 else old
+        parts = node.parts if node.kind == "defined" else tuple(map(visit, node.parts))
+        return Expr("sum", parts) if node.kind == "series" and parts != node.parts else node.with_parts(parts)
+
+    return visit(root)
 
 
 def _likeness(a: str, b: str) -> float:

@@ -5,17 +5,19 @@ and trees. A small remainder is solved densely, still without subtraction. A lar
 """
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse import csgraph, linalg
+from scipy.sparse import linalg
 
 from reliability.errors import SolveError
 
 Array = NDArray[Any]
 DENSE, DENSE_AS_LAST_RESORT = 1500, 5000
+MOST_LAYERS = 150
 TOLERANCE = 1e-11
 
 
@@ -58,14 +60,17 @@ def _cheap_states(rates: Any, dwelling: Array) -> Array:
 def _sojourns(rates: Array, exits: Array) -> Array:
     """The mean time in each state before an exit, from each state: elimination by halves."""
     if len(exits) <= 1:
-        return np.diag(1 / exits)
+        return (1 / exits).reshape(len(exits), len(exits))
     half = len(exits) // 2
     across, back = rates[:half, half:], rates[half:, :half]
     first = _sojourns(rates[:half, :half], exits[:half] + across.sum(axis=1))
     entering, returning = first @ across, back @ first
     second = _sojourns(rates[half:, half:] + back @ entering, exits[half:] + returning @ exits[:half])
-    below = second @ returning
-    return np.block([[first + entering @ below, entering @ second], [below, second]])
+    times = np.empty(rates.shape)
+    times[half:, :half], times[half:, half:] = second @ returning, second
+    times[:half] = entering @ times[half:]
+    times[:half, :half] += first
+    return times
 
 
 def _dense(rates: Array) -> Array:
@@ -84,51 +89,71 @@ def _dense(rates: Array) -> Array:
     raise SolveError("this chain's probabilities span more than floats can hold")
 
 
+class _Layers:
+    """The states in layers by their distance from the start, which is how they are numbered."""
+
+    def __init__(self, rates: Any) -> None:
+        size, self.leaving = rates.shape[0], rates.sum(axis=1) + 1e-300
+        furthest = np.maximum.accumulate(np.maximum.reduceat(np.append(rates.indices, 0), rates.indptr[:-1]))
+        cuts = [0, 1]
+        while cuts[-1] < size:
+            cuts.append(max(int(furthest[cuts[-1] - 1]) + 1, cuts[-1] + 1))
+        self.cuts = np.array([*cuts[: -1 : 1 + len(cuts) // MOST_LAYERS], size])
+        self.widest, self.sizes = int(np.diff(cuts).max()), np.diff(self.cuts)
+        inflow = sparse.csr_array(rates.T)
+        inflow.data /= np.repeat(self.leaving, np.diff(inflow.indptr))
+        self.inflows = [(slice(a, b), inflow[a:b]) for a, b in pairwise(self.cuts)]
+        count, layer = len(self.sizes), np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
+        pairs = np.repeat(layer, np.diff(rates.indptr)) * count + layer[rates.indices]
+        self.between = sparse.csc_array((rates.data, pairs, rates.indptr), shape=(count * count, size))
+
+    def sweep(self, x: Array) -> Array:
+        """Gauss-Seidel by layers, inwards and out again, so that repairs and failures each cross the chain."""
+        x = x.copy()
+        for layer, inflow in self.inflows[::-1] + self.inflows[1:]:
+            x[layer] = inflow @ x
+        return x
+
+    def rebalanced(self, x: Array) -> Array:
+        """With each layer's total set by the chain of the layers, which sweeps alone are slow to settle."""
+        within = (x + 1e-300) / np.repeat(np.add.reduceat(x + 1e-300, self.cuts[:-1]), self.sizes)
+        totals = _dense((self.between @ within).reshape(len(self.sizes), -1))
+        return within * np.repeat(totals + 1e-250, self.sizes)
+
+
 def _iterate(rates: Any, watched: Array) -> Array:
     """Run from two unlike starts until they agree.
 
     A small residual proves little, since a weakly coupled chain has one far from its steady state. Such a
     chain remembers where it started, and so is refused rather than answered wrongly.
     """
-    size, leaving = rates.shape[0], rates.sum(axis=1)
-    inflow = sparse.csc_array(rates.T)
-    options = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
-    lower = sparse.csc_array(sparse.diags_array(leaving + 1e-300) - sparse.tril(inflow))
-    solve, upper = linalg.splu(lower, "NATURAL", panel_size=1, relax=1, **options).solve, sparse.triu(inflow, format="csr")
-    del lower
-
-    def sweep(x: Array) -> Array:
-        return solve(upper @ x)
+    size, layers = rates.shape[0], _Layers(rates)
 
     def gauss_seidel(x: Array) -> Array:
-        for _ in range(9):
-            x = sweep(x)
-        return 0.1 * x + 0.9 * sweep(x)  # damped, in case the sweeps are periodic
+        x = layers.sweep(x)
+        return 0.02 * x + 0.98 * layers.sweep(x)  # damped, in case the sweeps are periodic
 
     def krylov(x: Array) -> Array:
-        system = linalg.LinearOperator((size, size), lambda v: v - sweep(v), dtype=float)
-        moves = [linalg.gmres(system, sweep(v) - v, rtol=1e-8, restart=40, maxiter=2)[0] for v in x.T]
-        return gauss_seidel(np.abs(x + np.column_stack(moves)))
+        system = linalg.LinearOperator((size, size), lambda v: v - layers.sweep(v), dtype=float)
+        return gauss_seidel(np.abs(x + linalg.gmres(system, layers.sweep(x) - x, rtol=1e-8, restart=40, maxiter=2)[0]))
 
     def methods() -> Iterator[tuple[Callable[[Array], Array], int]]:
-        yield gauss_seidel, 60
-        levels = csgraph.shortest_path(rates, directed=False, unweighted=True, indices=0)
-        if np.bincount(levels[np.isfinite(levels)].astype(int)).max() ** 2 < 4 * size:  # flat: LU stays sparse
-            shifted = sparse.csc_array(sparse.diags_array(leaving * (1 + 1e-7)) - inflow)
-            factors = linalg.splu(shifted, "MMD_AT_PLUS_A", **options)
-            yield lambda x: factors.solve(x * leaving[:, None]), 60
+        yield lambda x: gauss_seidel(layers.rebalanced(x)), 150
+        if layers.widest**2 < 4 * size:  # a flat chain, whose LU factors stay sparse
+            shifted = sparse.csc_array(sparse.diags_array(layers.leaving * (1 + 1e-7)) - rates.T)
+            factors = linalg.splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+            yield lambda x: factors.solve(x * layers.leaving), 60
         yield krylov, 60
 
-    x = np.column_stack([1 / np.arange(1.0, size + 1) ** 2, np.random.default_rng(0).random(size)])
-    gaps = [np.inf]
+    runs, gaps = [1 / np.arange(1.0, size + 1) ** 2, np.random.default_rng(0).random(size)], [np.inf]
     for step, rounds in methods():
         for done in range(1, rounds + 1):
-            x = step(x)
-            x /= x.sum(axis=0)
-            gaps.append(float(np.max(np.abs(x[:, 0] - x[:, 1]) @ watched / (x[:, 0] @ watched + 1e-300))))
+            first, second = (step(x) for x in runs)
+            runs = [first / first.sum(), second / second.sum()]
+            gaps.append(float(np.max(np.abs(runs[0] - runs[1]) @ watched / (runs[0] @ watched + 1e-300))))
             if gaps[-1] < TOLERANCE:
-                return x[:, 0]
-            pace = gaps[-1] / gaps[-6] if done > 10 and gaps[-1] < 1 else 0
+                return runs[0]
+            pace = gaps[-1] / gaps[-6] if done > 10 else 0
             if not gaps[-1] * min(pace, 1) ** ((rounds - done) / 5) < TOLERANCE**0.5:
                 break
     raise SolveError(f"the iteration on {size:,} states did not converge: two starts still differ by {gaps[-1]:.0e}")
