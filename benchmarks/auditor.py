@@ -35,7 +35,11 @@ def measure(models: int, seed: int, noisy_tables: int = 5) -> tuple[dict[str, li
             kinds = []
             while len(kinds) < count:
                 changed, kind = planting.slip(text, rng)
-                if not planting.same(changed, text) and not planting.same(changed, right) and not planting.same(changed, "1/0"):
+                if (
+                    not planting.same(changed, text)
+                    and not planting.same(changed, right)
+                    and not planting.same(changed, "1/0")
+                ):
                     text, kinds = changed, [*kinds, kind]
             start = time.perf_counter()
             finding = judged(text)

@@ -21,7 +21,9 @@ class Workshops:
 
     def matrix(self) -> sparse.csr_array:
         working = np.arange(self.machines, 0, -1)
-        parts = [sparse.diags_array([fail * working, [fix] * self.machines], offsets=[1, -1]) for fail, fix in self.rates]
+        parts = [
+            sparse.diags_array([fail * working, [fix] * self.machines], offsets=[1, -1]) for fail, fix in self.rates
+        ]
         return sparse.csr_array(reduce(lambda a, b: sparse.kronsum(b, a), parts))
 
     def unavailability(self) -> float:
@@ -41,7 +43,7 @@ def cluster() -> tuple[sparse.csr_array, np.ndarray, int]:
 def by_power_method(rates: sparse.csr_array, up: np.ndarray, initial: int) -> float:
     """The unavailability, by iterating the lazy jump chain until floats see no more change."""
     leaving = rates.sum(axis=1)
-    step, visits = sparse.csr_array((sparse.diags_array(1 / leaving) @ rates).T), np.eye(1, len(up), initial)[0]
+    step, visits = (sparse.csr_array((sparse.diags_array(1 / leaving) @ rates).T), np.eye(1, len(up), initial)[0])
     for _ in range(5000):
         visits, before = (visits + step @ visits) / 2, visits
     assert np.abs(visits - before).sum() < 1e-15

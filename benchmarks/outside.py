@@ -26,7 +26,7 @@ def main(folder: str) -> int:
             outcomes.append(abs(value - expected["value"]) <= expected["tolerance"])
             if not outcomes[-1]:
                 print(f"FAILED {path.name}: {expected['measure']} is {value!r}, not {expected['value']!r}")
-        print(f"{path.name}: {case['states']:,} states, {len(case['expected'])} values, {time.perf_counter() - start:.1f} s")
+        print(f"{path.name}: {case['states']:,} states, {time.perf_counter() - start:.1f} s")
     print(f"{sum(outcomes)} passed, {len(outcomes) - sum(outcomes)} failed")
     return int(not (outcomes and all(outcomes)))
 

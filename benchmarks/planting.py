@@ -120,7 +120,9 @@ def slip(text: str, rng: random.Random) -> tuple[str, str]:
 
 def same(a: str, b: str) -> bool:
     """By exact values at two points."""
-    points = [dict(zip(NAMES, map(sympy.Integer, values), strict=True)) for values in ((11, 17, 29, 43), (97, 53, 13, 71))]
+    points = [
+        dict(zip(NAMES, map(sympy.Integer, values), strict=True)) for values in ((11, 17, 29, 43), (97, 53, 13, 71))
+    ]
     return all(len({sympy.sympify(text, locals=point, rational=True) for text in (a, b)}) == 1 for point in points)
 
 
@@ -134,7 +136,10 @@ def table(subject: Model, cause: str, rng: random.Random) -> tuple[str, str]:
     digits, entry = rng.randint(5, 7), f'[[tables]]\nid = "T"\nof = "{subject.measure}"\nfile = "t.csv"\n'
     if cause == "formula":
         wrong = slip(str(formula), rng)[0]
-        formula, body = sympy.sympify(wrong), f'[[formulas]]\nid = "f"\nof = "{subject.measure}"\nprinted = "{wrong}"\n'
+        formula, body = (
+            sympy.sympify(wrong),
+            f'[[formulas]]\nid = "f"\nof = "{subject.measure}"\nprinted = "{wrong}"\n',
+        )
     function = sympy.lambdify(sympy.symbols(NAMES), formula, "math")
     if cause in ("knot", "side", "corner"):
         stated = {name: [round(VALUES[name] * k, 3) for k in (0.5, 0.8, 1.2, 1.5)] for name in (first, second)}
@@ -150,7 +155,9 @@ def table(subject: Model, cause: str, rng: random.Random) -> tuple[str, str]:
             if cause == "corner":
                 ends = grid[-sides[0]][-sides[1]], grid[sides[0] - 1][sides[1] - 1]
             rows.append(f'{alpha},"[{ends[0]:#.{digits}g}, {ends[1]:#.{digits}g}]"')
-        return entry + f"at = {{ {first} = {stated[first]}, {second} = {stated[second]} }}\n", "\n".join(["alpha,printed", *rows])
+        return entry + f"at = {{ {first} = {stated[first]}, {second} = {stated[second]} }}\n", "\n".join(
+            ["alpha,printed", *rows]
+        )
     used |= {
         "value": {first: float(f"{VALUES[first] * rng.uniform(0.3, 3):.2g}")},
         "lost zero": {first: VALUES[first] * rng.choice([0.1, 10])},
@@ -167,5 +174,7 @@ def table(subject: Model, cause: str, rng: random.Random) -> tuple[str, str]:
     if cause == "digit":
         row = rng.randrange(len(texts))
         place = rng.choice([i for i, digit in enumerate(texts[row]) if digit.isdigit()][-digits:])
-        texts[row] = texts[row][:place] + str((int(texts[row][place]) + rng.randint(1, 9)) % 10) + texts[row][place + 1 :]
+        texts[row] = (
+            texts[row][:place] + str((int(texts[row][place]) + rng.randint(1, 9)) % 10) + texts[row][place + 1 :]
+        )
     return body + entry, "\n".join([f"{varied},printed", *(f"{a},{b}" for a, b in zip(levels, texts, strict=False))])

@@ -25,7 +25,10 @@ from benchmarks.chains import Workshops
 from reliability.expressions.arithmetic import FLOATS
 from reliability.fuzzy.numbers import box_at, nominal
 
-SYMBOLS = {"heterogeneous-repair": ["lambda", "nu", "mu", "beta"], "biscuit-plant": ["lambda_1", "mu_1", "lambda_5", "c"]}
+SYMBOLS = {
+    "heterogeneous-repair": ["lambda", "nu", "mu", "beta"],
+    "biscuit-plant": ["lambda_1", "mu_1", "lambda_5", "c"],
+}
 
 
 def best(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
@@ -83,12 +86,16 @@ def sweeps(points: int = 100_000, storm_points: int = 2000) -> None:
         checker = stormpy.pars.developer.SparseInstantiationModelChecker(eigen, model)
         checker.specify_formula(stormpy.developer.CheckTask[stormpy.RationalFunction](formula.get_raw_formula(), True))
         checker.set_instantiations_are_graph_preserving(True)
-        valuations = [{v: stormpy.RationalFunctionCoefficient(at[v.name][k]) for v in variables} for k in range(storm_points)]
+        valuations = [
+            {v: stormpy.RationalFunctionCoefficient(at[v.name][k]) for v in variables} for k in range(storm_points)
+        ]
         peers = {
             "numpy.linalg.solve, batched": (points, batched),
             "Storm, instantiation checker": (
                 storm_points,
-                lambda c=checker, e=eigen, vs=valuations, s=model.initial_states[0]: [c.check(e, v).get_value(s) for v in vs],
+                lambda c=checker, e=eigen, vs=valuations, s=model.initial_states[0]: [
+                    c.check(e, v).get_value(s) for v in vs
+                ],
             ),
         }
         for peer, (count, work) in peers.items():
@@ -128,7 +135,10 @@ def ranges() -> None:
     model, formula = storm.build(storm.exported(study, symbols=SYMBOLS[name]), storm.PROPERTIES["mttf"], True)
     model, (formula,) = stormpy.transformations.transform_to_discrete_time_model(model, [formula])
     box = ",".join(f"{a}<={key}<={b}" for key, (a, b) in box_at(study._chain(None, {})[2], 0).items())
-    region, directions = stormpy.pars.parse_region(box, model.collect_all_parameters()), stormpy.pars.OptimizationDirection
+    region, directions = (
+        stormpy.pars.parse_region(box, model.collect_all_parameters()),
+        stormpy.pars.OptimizationDirection,
+    )
 
     def lifted() -> list[float]:
         options = {"region": region, "precision": 1e-6}
@@ -156,7 +166,10 @@ def steady_state() -> None:
         seconds, ours = best(lambda chain=chain: reliability.from_matrix(*chain).solve("unavailability"), 3)
         assert abs(ours - true) < 1e-9 * true
         for solver in (None, "GMMXX", "NATIVE", "EIGEN"):
-            answer, peer = within_a_minute(_storm_steady_state, (chain, solver)), f"Storm, {(solver or 'default').lower()}"
+            answer, peer = (
+                within_a_minute(_storm_steady_state, (chain, solver)),
+                f"Storm, {(solver or 'default').lower()}",
+            )
             if answer is None:
                 print(f"{'':57}{peer}: not three answers in 60 s")
                 continue
@@ -168,7 +181,9 @@ def command(*arguments: str) -> tuple[float, float, str]:
     """The seconds, the peak megabytes of the process and its workers together, and the output."""
     with tempfile.TemporaryFile("w+") as output:
         start, peaks = time.perf_counter(), {}
-        process = subprocess.Popen([sys.executable, "-m", "reliability", *arguments], stdout=output, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            [sys.executable, "-m", "reliability", *arguments], stdout=output, stderr=subprocess.DEVNULL
+        )
         while process.poll() is None:
             try:
                 for pid in [process.pid, *Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()]:
@@ -198,11 +213,17 @@ def scaling() -> None:
 def commands() -> None:
     for arguments in (["audit"], ["--help"]):
         runs = sorted(command(*arguments)[:2] for _ in range(5))
-        print(f"reliability {arguments[0]}: median {runs[2][0]:.2f} s, from {runs[0][0]:.2f} to {runs[-1][0]:.2f}; {runs[2][1]:.0f} MB")
+        print(
+            f"reliability {arguments[0]}: median {runs[2][0]:.2f} s, "
+            f"from {runs[0][0]:.2f} to {runs[-1][0]:.2f}; {runs[2][1]:.0f} MB"
+        )
 
 
 if __name__ == "__main__":
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, stormpy {stormpy.__version__}")
+    print(
+        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, "
+        f"stormpy {stormpy.__version__}"
+    )
     benchmarks = {f.__name__: f for f in (sweeps, closed_forms, ranges, steady_state, scaling, commands)}
     for chosen in sys.argv[1:] or benchmarks:
         benchmarks[chosen]()

@@ -38,7 +38,13 @@ def build(source: str, formula: str, parametric: bool = False) -> tuple[Any, Any
 def from_matrix(rates: Any, up: Any, initial: int) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         entries, files = rates.tocoo(), [str(Path(folder, name)) for name in ("model.tra", "model.lab")]
-        np.savetxt(files[0], np.column_stack([entries.row, entries.col, entries.data]), "%d %d %.17g", header="ctmc", comments="")
+        np.savetxt(
+            files[0],
+            np.column_stack([entries.row, entries.col, entries.data]),
+            "%d %d %.17g",
+            header="ctmc",
+            comments="",
+        )
         labels = "".join(f"{state}{' init' * (state == initial)} up\n" for state in np.flatnonzero(up).tolist())
         Path(files[1]).write_text(f"#DECLARATION\ninit up\n#END\n{labels}")
         return stormpy.build_model_from_explicit(*files)
@@ -52,7 +58,9 @@ def environment(solver: str | None) -> Any:
 
 
 def check(model: Any, formula: Any, **options: Any) -> Any:
-    return stormpy.model_checking(model, formula, only_initial_states=True, **options).get_value(model.initial_states[0])
+    return stormpy.model_checking(model, formula, only_initial_states=True, **options).get_value(
+        model.initial_states[0]
+    )
 
 
 def main() -> int:
@@ -65,7 +73,7 @@ def main() -> int:
                 theirs = check(*build(exported(study, model), formula))
                 theirs = 1 - theirs if measure == "reliability" else theirs
                 outcomes.append(abs(ours - theirs) <= 1e-5 * max(1, ours))
-                print(f"{'ok' if outcomes[-1] else 'FAILED':7}{name} {model} {measure}: ours {ours:.9g}, Storm {theirs:.9g}")
+                print(f"{'FAILED ' * (not outcomes[-1])}{name} {model} {measure}: {ours:.9g}, Storm {theirs:.9g}")
     print(f"{sum(outcomes)} passed, {len(outcomes) - sum(outcomes)} failed")
     return int(not all(outcomes))
 

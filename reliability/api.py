@@ -62,7 +62,14 @@ class Study:
         return f"<Study {self.id}>"
 
     def _ask(
-        self, measure: str, at: At, model: str | None, time: Any, absorbing: bool, arrays: bool = False, complete: bool = True
+        self,
+        measure: str,
+        at: At,
+        model: str | None,
+        time: Any,
+        absorbing: bool,
+        arrays: bool = False,
+        complete: bool = True,
     ) -> tuple[Quantity, dict[str, Any], dict[str, Any]]:
         """The quantity, all settings, and those that the caller gave."""
         vocabulary = self._vocabulary
@@ -78,7 +85,9 @@ class Study:
             vocabulary.require(quantity, settings)
         return quantity, settings, given
 
-    def _fuzzy(self, measure: str, at: At, model: str | None, time: Any, absorbing: bool, alpha: Fraction) -> tuple[Quantity, Any]:
+    def _fuzzy(
+        self, measure: str, at: At, model: str | None, time: Any, absorbing: bool, alpha: Fraction
+    ) -> tuple[Quantity, Any]:
         quantity, settings, _ = self._ask(measure, at, model, time, absorbing)
         self._vocabulary.check_box(quantity.model, box_at(settings, alpha))
         return quantity, settings
@@ -87,7 +96,9 @@ class Study:
         quantity, settings = self._fuzzy("mttf", at, model, None, False, Fraction(1))
         return quantity.model, quantity.model.at(nominal(settings)), settings
 
-    def solve(self, measure: str, at: At = None, *, model: str | None = None, time: Any = None, absorbing: bool = False) -> Any:
+    def solve(
+        self, measure: str, at: At = None, *, model: str | None = None, time: Any = None, absorbing: bool = False
+    ) -> Any:
         """A float, or an array if `at` or `time` holds arrays, which broadcast."""
         quantity, settings, _ = self._ask(measure, at, model, time, absorbing, arrays=True)
         arrays = {name: value for name, value in settings.items() if isinstance(value, np.ndarray)}
@@ -103,7 +114,9 @@ class Study:
             raise SolveError(f"the value, {numeral(value)}, is finite but too large for a float")
         return to_float(value)
 
-    def exact(self, measure: str, at: At = None, *, model: str | None = None, absorbing: bool = False) -> Fraction | float:
+    def exact(
+        self, measure: str, at: At = None, *, model: str | None = None, absorbing: bool = False
+    ) -> Fraction | float:
         """A Fraction, or `math.inf` for an infinite mean. A float in `at` counts as the decimal that it prints as."""
         quantity, settings, _ = self._ask(measure, at, model, None, absorbing, complete=False)
         _require_rational(quantity)
@@ -114,11 +127,20 @@ class Study:
         """The closed form, in plain text, as a function of the parameters that `at` does not fix."""
         quantity, settings, given = self._ask(measure, at, model, None, absorbing, complete=False)
         _require_rational(quantity)
-        fixed = nominal({name: value for name, value in settings.items() if name in given or name in quantity.model.sizes})
+        fixed = nominal(
+            {name: value for name, value in settings.items() if name in given or name in quantity.model.sizes}
+        )
         return plain(quantity.closed_form(fixed).expression())
 
     def cut(
-        self, measure: str, alpha: Any, at: At = None, *, model: str | None = None, time: Any = None, absorbing: bool = False
+        self,
+        measure: str,
+        alpha: Any,
+        at: At = None,
+        *,
+        model: str | None = None,
+        time: Any = None,
+        absorbing: bool = False,
     ) -> cuts.Cut:
         """The alpha-cut: `lower`, `upper`, `proved`, and the points `lower_at` and `upper_at`."""
         with located("alpha"):
@@ -126,7 +148,14 @@ class Study:
         return cuts.cut(*self._fuzzy(measure, at, model, time, absorbing, level), level)
 
     def membership(
-        self, measure: str, value: Any, at: At = None, *, model: str | None = None, time: Any = None, absorbing: bool = False
+        self,
+        measure: str,
+        value: Any,
+        at: At = None,
+        *,
+        model: str | None = None,
+        time: Any = None,
+        absorbing: bool = False,
     ) -> float:
         """The degree to which `value` belongs to the fuzzy result."""
         quantity, settings, _ = self._ask(measure, at, model, time, absorbing)
@@ -134,13 +163,27 @@ class Study:
         return cuts.membership(quantity, settings, to_float(_number(value)))
 
     def defuzzify(
-        self, measure: str, index: str = "yager", at: At = None, *, model: str | None = None, time: Any = None, absorbing: bool = False
+        self,
+        measure: str,
+        index: str = "yager",
+        at: At = None,
+        *,
+        model: str | None = None,
+        time: Any = None,
+        absorbing: bool = False,
     ) -> float:
         """The fuzzy result as one number: `index` is "yager" or "centroid"."""
         return cuts.defuzzify(*self._fuzzy(measure, at, model, time, absorbing, Fraction(0)), index)
 
     def sensitivity(
-        self, measure: str, at: At = None, *, alpha: Any = 0.5, model: str | None = None, time: Any = None, absorbing: bool = False
+        self,
+        measure: str,
+        at: At = None,
+        *,
+        alpha: Any = 0.5,
+        model: str | None = None,
+        time: Any = None,
+        absorbing: bool = False,
     ) -> Any:
         """A pandas table of derivatives and elasticities, ranked, and of each fuzzy parameter's share of the width."""
         import pandas as pd
@@ -183,7 +226,9 @@ class Study:
             raise SolveError("the simulator takes a single mean time or probability")
         point = nominal(settings)
         horizon = to_float(point.get(quantity.model.time, 0))
-        return simulation.simulate(quantity.model.at(point), quantity.plain_measure, point, horizon, runs, seed, confidence)
+        return simulation.simulate(
+            quantity.model.at(point), quantity.plain_measure, point, horizon, runs, seed, confidence
+        )
 
     def audit(self, progress: Callable[[str], None] | None = None) -> Audit:
         """Check everything that the study records. `progress` is told the name of each stage."""

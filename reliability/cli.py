@@ -83,7 +83,12 @@ def list_studies() -> None:
 @click.option("--baseline", type=FILE, help="Exit with 1 if a verdict or a computed value has moved from this file.")
 @click.option("--write-baseline", type=FILE, help="Record the verdicts and computed values in this file.")
 def audit(
-    studies: tuple[str, ...], format: str, output: Path | None, strict: bool, baseline: Path | None, write_baseline: Path | None
+    studies: tuple[str, ...],
+    format: str,
+    output: Path | None,
+    strict: bool,
+    baseline: Path | None,
+    write_baseline: Path | None,
 ) -> None:
     """Check everything that the studies print; by default, all bundled ones."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # an audit's matrices are too small for threads to help
@@ -160,13 +165,22 @@ def solve(
 
 @main.command()
 @_question
-@click.option("--over", metavar="NAME=VALUES", multiple=True, required=True, help="1,2,5 or FROM:TO:COUNT or FROM:TO:COUNT:log.")
+@click.option(
+    "--over", metavar="NAME=VALUES", multiple=True, required=True, help="1,2,5 or FROM:TO:COUNT or FROM:TO:COUNT:log."
+)
 @click.option("--alpha", metavar="A", help="Give the alpha-cut at each point.")
 @click.option("--plot", type=FILE, help="Draw it, to a .svg, .png or .pdf file.")
 @_format("text", "csv", "json")
 @OUTPUT
 def sweep(
-    study: str, measure: str, sets: tuple[str, ...], over: tuple[str, ...], plot: Path | None, format: str, output: Path | None, **options: Any
+    study: str,
+    measure: str,
+    sets: tuple[str, ...],
+    over: tuple[str, ...],
+    plot: Path | None,
+    format: str,
+    output: Path | None,
+    **options: Any,
 ) -> None:
     """Compute a measure over a grid of parameters, or over the time t."""
     from reliability.report import answers
@@ -188,7 +202,9 @@ def sweep(
 
 @main.command()
 @_question
-@click.option("--alpha", metavar="A", default="0.5", show_default=True, help="The level of the cut whose width is shared out.")
+@click.option(
+    "--alpha", metavar="A", default="0.5", show_default=True, help="The level of the cut whose width is shared out."
+)
 @_format("text", "csv", "json")
 def sensitivity(study: str, measure: str, sets: tuple[str, ...], format: str, **options: Any) -> None:
     """Rank the parameters by their effect on a measure."""

@@ -36,7 +36,9 @@ def entry(kind, **keys):
 def chain(transitions, up, initial=None, parameters=None, clocks=None, **sections):
     """A study built in memory. `transitions` is a list, or text such as "a->b 1, b->a 2"."""
     if isinstance(transitions, str):
-        transitions = [[*ends.split("->"), rate] for ends, rate in (t.strip().split(" ", 1) for t in transitions.split(","))]
+        transitions = [
+            [*ends.split("->"), rate] for ends, rate in (t.strip().split(" ", 1) for t in transitions.split(","))
+        ]
     model = {"initial": initial or transitions[0][0], "up": up, "transitions": transitions, "clocks": clocks or {}}
     spec = validate({"format": 1, "parameters": parameters or {}, "models": {"m": model}, **sections})
     return reliability.Study(load.assemble(spec, Path("memory.toml")))

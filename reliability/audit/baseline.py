@@ -20,7 +20,9 @@ Baseline = dict[str, dict[str, dict[str, Any]]]
 def _entry(finding: Finding) -> dict[str, Any]:
     entry: dict[str, Any] = {"verdict": finding.verdict}
     if finding.computed is not None:
-        entry["computed"] = float(f"{finding.computed:.12g}") if math.isfinite(finding.computed) else str(finding.computed)
+        entry["computed"] = (
+            float(f"{finding.computed:.12g}") if math.isfinite(finding.computed) else str(finding.computed)
+        )
     return entry
 
 
@@ -62,7 +64,9 @@ def moves(results: Sequence[Result], baseline: Baseline) -> Iterator[str]:
             yield f"{study}: the study is not in the baseline, which has {', '.join(baseline) or 'none'}"
             continue
         before = baseline[study]
-        yield from (f"{study}: {name}: was {before[name]['verdict']}, and is gone" for name in before if name not in now)
+        yield from (
+            f"{study}: {name}: was {before[name]['verdict']}, and is gone" for name in before if name not in now
+        )
         for name, finding in now.items():
             if name not in before:
                 yield f"{study}: {name}: is new, and {finding.verdict}"

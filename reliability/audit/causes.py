@@ -93,18 +93,22 @@ class Table:
                 if isinstance(setting, Trapezoid):
                     alpha = Fraction(1) if cell.alpha is None else cell.alpha
                     low, high = setting.cut(alpha)
-                    up, a = to_float((truth.point[name] - low) / (high - low)) if high > low else 0.5, float(alpha)
+                    up, a = (to_float((truth.point[name] - low) / (high - low)) if high > low else 0.5, float(alpha))
                     last = len(knots) - 1
                     shares = [(0, (1 - up) * (1 - a)), (1, (1 - up) * a), (last - 1, up * a), (last, up * (1 - a))]
                 for knot, share in shares:
                     if (key := (name, knot, *map(Fraction.as_integer_ratio, knots))) not in found:
                         found[key] = _Input(name, setting, knot, knots[knot], np.zeros(len(self.cells)))
                     found[key].weights[position] += share
-        return sorted((i for i in found.values() if i.weights.any()), key=lambda i: -np.count_nonzero(i.weights))[:MOST_INPUTS]
+        return sorted((i for i in found.values() if i.weights.any()), key=lambda i: -np.count_nonzero(i.weights))[
+            :MOST_INPUTS
+        ]
 
 
 def _knots(setting: Setting) -> tuple[Fraction, ...]:
-    return setting.knots if isinstance(setting, Trapezoid) else (setting.centre if isinstance(setting, Bell) else setting,)
+    return (
+        setting.knots if isinstance(setting, Trapezoid) else (setting.centre if isinstance(setting, Bell) else setting,)
+    )
 
 
 def _fit(table: Table, problems: list[tuple[Sequence[_Input], Any, float]]) -> Any:
@@ -122,7 +126,9 @@ def _fit(table: Table, problems: list[tuple[Sequence[_Input], Any, float]]) -> A
         shifts = np.einsum("tpk,pkc->tpc", trials - stated[active], weights[active])
         rows = cells[active]
         columns = {n: table.points[n][rows] + shifts * (owners[active] == n)[:, None] for n in set(owners[active])}
-        columns = {name: np.broadcast_to(columns.get(name, own[rows]), shifts.shape) for name, own in table.points.items()}
+        columns = {
+            name: np.broadcast_to(columns.get(name, own[rows]), shifts.shape) for name, own in table.points.items()
+        }
         results = table.predict(columns, np.broadcast_to(rows, shifts.shape)) / table.units[rows]
         slopes = np.nan_to_num(np.moveaxis(results[1:] - results[0], 0, -1) / 1e-6, posinf=0, neginf=0)
         misses = np.nan_to_num(table.printed[rows] / table.units[rows] - results[0], posinf=0, neginf=0)
@@ -136,13 +142,21 @@ def _fit(table: Table, problems: list[tuple[Sequence[_Input], Any, float]]) -> A
     return values
 
 
-def _moved(table: Table, inputs: Sequence[_Input], values: Sequence[Fraction], cost: float, why: str = "") -> Iterator[Cause]:
+def _moved(
+    table: Table, inputs: Sequence[_Input], values: Sequence[Fraction], cost: float, why: str = ""
+) -> Iterator[Cause]:
     name, old = inputs[0].name, inputs[0].setting
     knots, column = list(_knots(old)), table.points[name]
     for moved, value in zip(inputs, values, strict=True):
         knots[moved.knot], column = value, column + moved.weights * to_float(value - moved.value)
     try:
-        new = Trapezoid(tuple(knots)) if isinstance(old, Trapezoid) else replace(old, centre=knots[0]) if isinstance(old, Bell) else knots[0]
+        new = (
+            Trapezoid(tuple(knots))
+            if isinstance(old, Trapezoid)
+            else replace(old, centre=knots[0])
+            if isinstance(old, Bell)
+            else knots[0]
+        )
     except InputError:
         return
     which = " and ".join(_ORDINALS[moved.knot] for moved in inputs)
@@ -164,7 +178,7 @@ def other_values(table: Table, bad: Any, good: Any) -> Iterator[Cause]:
     # Few inputs touch only wrong cells, so picking one of those says less than picking any.
     confined = [not any(i.weights[good].any() for i in choice) for choice in choices]
     prices = [math.log10(sum(confined) if is_confined else len(choices)) for is_confined in confined]
-    worth, problems, asked = digits(table.printed - table.true, table.units), [], []
+    worth, problems, asked = digits(table.printed - table.true, table.units), [], list[float]()
     for choice, price in zip(choices, prices, strict=True):
         touched = [np.flatnonzero(bad & (i.weights > 0)) for i in choice]
         ranked = [cells[np.argsort(-worth[cells], kind="stable")] for cells in touched]
@@ -174,7 +188,9 @@ def other_values(table: Table, bad: Any, good: Any) -> Iterator[Cause]:
             first, best = choice[0], ranked[0]
             problems += [(choice, best[:1], 1.0), (choice, best[:1], 0.2), (choice, best[len(best) // 2 :][:1], 1.0)]
             for power in (-3, -2, -1, 1, 2, 3):
-                yield from _moved(table, choice, [first.value * Fraction(10) ** power], price + 0.6, "a zero lost or gained")
+                yield from _moved(
+                    table, choice, [first.value * Fraction(10) ** power], price + 0.6, "a zero lost or gained"
+                )
         asked += [price] * (len(problems) - len(asked))
     seen = set()
     for (choice, _, _), price, fitted in zip(problems, asked, _fit(table, problems) if problems else (), strict=True):
@@ -183,7 +199,9 @@ def other_values(table: Table, bad: Any, good: Any) -> Iterator[Cause]:
             if (key := (*map(id, choice), *short)) not in seen and all(value.is_finite() for value in short):
                 seen.add(key)
                 steps = [10.0 ** int(value.as_tuple().exponent) for value in short]
-                spent = [digits(float(v) - to_float(i.value), step) for v, i, step in zip(short, choice, steps, strict=True)]
+                spent = [
+                    digits(float(v) - to_float(i.value), step) for v, i, step in zip(short, choice, steps, strict=True)
+                ]
                 yield from _moved(table, choice, list(map(Fraction, short)), price + sum(max(0.5, s) for s in spent))
 
 
@@ -196,7 +214,12 @@ def misread_parameters(table: Table) -> Iterator[Cause]:
         return numeral(column[0]) if np.all(column == column[0]) else formula
 
     for name in names:
-        yield Cause(f"1/{name} was used for {name} (a mean for a rate)", {name: now(name, 1 / points[name], f"1/{name}")}, price, {name: 1 / points[name]})
+        yield Cause(
+            f"1/{name} was used for {name} (a mean for a rate)",
+            {name: now(name, 1 / points[name], f"1/{name}")},
+            price,
+            {name: 1 / points[name]},
+        )
         for scale in (0.01, 0.1, 10, 100) if np.ptp(points[name]) else ():
             summary = f"every value of {name} was {scale} times the stated one (a zero lost or gained)"
             yield Cause(summary, {name: f"{scale}*{name}"}, price + 0.6, {name: points[name] * scale})
@@ -213,12 +236,16 @@ def wrong_corners(table: Table) -> Iterator[Cause]:
     fuzzy = [name for name in table.names if any(len(set(box.get(name, ()))) > 1 for box in boxes)]
     upper = np.array([cell.end == "upper" for cell in table.cells])
     ends = {
-        name: np.array([list(map(to_float, box.get(name, (own, own)))) for box, own in zip(boxes, table.points[name], strict=True)])
+        name: np.array(
+            [list(map(to_float, box.get(name, (own, own)))) for box, own in zip(boxes, table.points[name], strict=True)]
+        )
         for name in fuzzy
     }
     for corner in itertools.product((False, True), repeat=len(fuzzy)) if 0 < len(fuzzy) <= 10 else ():
         sides = {name: "upper" if high else "lower" for name, high in zip(fuzzy, corner, strict=True)}
-        columns = {n: np.where(upper != high, ends[n][:, 1], ends[n][:, 0]) for n, high in zip(fuzzy, corner, strict=True)}
+        columns = {
+            n: np.where(upper != high, ends[n][:, 1], ends[n][:, 0]) for n, high in zip(fuzzy, corner, strict=True)
+        }
         listed = ", ".join(f"{name} {side}" for name, side in sides.items())
         summary = f"lower ends were taken at the corner ({listed}) and upper ends at the opposite one"
         yield Cause(summary, {"corner": listed}, len(fuzzy) * math.log10(2), columns)
@@ -230,7 +257,12 @@ def printed_formulas(table: Table, formulas: Mapping[str, tuple[Quantity, Quanti
         if meant in table.quantities:
             results = table.predict({}, np.arange(len(table.cells)), printed)
             results = np.where(table.kinds == table.quantities.index(meant), results, table.true)
-            yield Cause(f"the numbers come from {name} as printed", {"formula": name}, math.log10(len(formulas)), results=results)
+            yield Cause(
+                f"the numbers come from {name} as printed",
+                {"formula": name},
+                math.log10(len(formulas)),
+                results=results,
+            )
 
 
 def wrong_order(table: Table) -> Iterator[Cause]:
@@ -240,10 +272,18 @@ def wrong_order(table: Table) -> Iterator[Cause]:
     for axis in [*axes, "rows"] if len(labels) > 1 else ():
         lines: dict[Any, list[int]] = {}
         for position, row in enumerate(labels):
-            lines.setdefault(tuple(value for key, value in row.items() if axis not in (key, "rows")), []).append(position)
+            lines.setdefault(tuple(value for key, value in row.items() if axis not in (key, "rows")), []).append(
+                position
+            )
         for how, shift in (("in reverse order", 0), ("shifted up by one", -1), ("shifted down by one", 1)):
             results = table.true.copy()
             for line in lines.values():
                 results[line] = np.roll(table.true[line], shift) if shift else table.true[line][::-1]
             what = "the rows" if axis == "rows" else f"the results along {axis}"
-            yield Cause(f"{what} are {how}", {"order": f"{axis} {how}"}, math.log10(3 * len(axes) + 3), results=results, is_local=True)
+            yield Cause(
+                f"{what} are {how}",
+                {"order": f"{axis} {how}"},
+                math.log10(3 * len(axes) + 3),
+                results=results,
+                is_local=True,
+            )

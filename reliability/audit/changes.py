@@ -41,7 +41,11 @@ def _differences(old: Expr, new: Expr) -> tuple[Expr, Expr, list[tuple[Expr, Exp
         edits = [edit for found in nested for edit in found]
         is_short = len(edits) == 1 and len(plain(old)) <= _SHORT and old.kind != "equation"
         return old.with_parts(olds), new.with_parts(news), [(old, new)] if is_short else edits
-    if {old.kind, new.kind} in ({"sum", "product"}, {"sum", "quotient"}) and old not in new.parts and new not in old.parts:
+    if (
+        {old.kind, new.kind} in ({"sum", "product"}, {"sum", "quotient"})
+        and old not in new.parts
+        and new not in old.parts
+    ):
         outer, inner = (old, new) if old.kind == "sum" else (new, old)
         if moved := set(outer.parts) & set(inner.walk()):  # terms that have crossed a bracket or a fraction bar
             before, after = (side.rewrite(lambda node: _mark(node) if node in moved else None) for side in (old, new))

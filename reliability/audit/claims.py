@@ -28,8 +28,8 @@ def check(claim: Claim, computed: Mapping[str, Real]) -> Finding:
     try:
         if spec.straight_sides:
             details = _straight_sides(claim)
-        elif claim.cells and (spec.by or spec.ranking):
-            details = _steps(claim, computed) if spec.by else _table_ranking(claim, computed)
+        elif claim.by_cells:
+            details = _table_ranking(claim, computed) if spec.ranking else _steps(claim, computed)
         else:
             details = _over_box(claim)
     except ReliabilityError as error:
@@ -63,10 +63,17 @@ def _over_box(claim: Claim) -> dict[str, Any]:
     shares = search.samples(count, corners=False)
     margins = [np.broadcast_to(part.margin(search.columns(shares)), count) for part in parts]
     share = float(np.mean(np.all(np.array(margins) >= 0, axis=0)))
-    sampled = f"it holds at {round(share * count):,} of {count:,} seeded samples" if search.free else "it is for one point"
+    sampled = (
+        f"it holds at {round(share * count):,} of {count:,} seeded samples" if search.free else "it is for one point"
+    )
     unproved = [(part, m) for part, m in zip(parts, margins, strict=True) if np.any(m < 0) or not part.is_proved(1)]
     if not unproved:
-        return {"verdict": "verified", "message": "It is proved over these ranges.", "proved": True, "holds": "everywhere"}
+        return {
+            "verdict": "verified",
+            "message": "It is proved over these ranges.",
+            "proved": True,
+            "holds": "everywhere",
+        }
     for part, margin in unproved:
         failing = np.flatnonzero(margin < 0)
         failing = failing[np.argsort(margin[failing])][len(failing) // 4 :][:3]  # clear cases, not freaks
@@ -74,15 +81,21 @@ def _over_box(claim: Claim) -> dict[str, Any]:
         for point in (short for suspect in suspects for short in _readable(suspect, claim)):
             if not (evidence := part.witness(point)):
                 continue
-            if not search.free or (share == 0 and any(other.is_proved(-1) for other in parts)):
-                holds, scope = "nowhere", "It is proved false throughout these ranges."
+            never = [other for other, m in zip(parts, margins, strict=True) if np.all(m <= 2 * propositions.NOISE)]
+            if not search.free or any(other.is_proved(-1) for other in never):
+                share, holds, scope = 0.0, "nowhere", "It is proved false throughout these ranges."
             elif share == 0:
                 holds, scope = "in no sample", f"It fails at all {count:,} seeded samples."
             else:
                 holds, scope = "in part", f"It depends on the parameters: {sampled}."
             free = {name: point[name] for name in search.free} or point
             return _refuted(f"{scope} At {where(free)}, {evidence}.", point, holds=holds, share=share)
-    return {"verdict": "undecided", "message": f"Neither proved nor refuted: {sampled}.", "proved": False, "share": share}
+    return {
+        "verdict": "undecided",
+        "message": f"Neither proved nor refuted: {sampled}.",
+        "proved": False,
+        "share": share,
+    }
 
 
 def _lines(claim: Claim, name: str, computed: Mapping[str, Real]) -> Iterator[list[tuple[Point, Real]]]:
@@ -98,15 +111,24 @@ def _lines(claim: Claim, name: str, computed: Mapping[str, Real]) -> Iterator[li
 
 def _steps(claim: Claim, computed: Mapping[str, Real]) -> dict[str, Any]:
     spec = claim.spec
-    name, sign, (least, most) = (spec.rises_with + spec.falls_with)[0], 1 if spec.rises_with else -1, spec.by or ()
-    pairs = [pair for line in _lines(claim, name, computed) for pair in itertools.pairwise(line)]
-    steps = [(sign * (b[1] - a[1]), a[0]) for a, b in pairs if abs(b[1] - a[1]) > abs(a[1]) / 10**14] or [(0, pairs[0][0][0])]
+    signs = dict.fromkeys(spec.rises_with, 1) | dict.fromkeys(spec.falls_with, -1)
+    pairs = [
+        (a, b, signs[n]) for n in signs for line in _lines(claim, n, computed) for a, b in itertools.pairwise(line)
+    ]
+    steps = [(sign * (b[1] - a[1]), a[0]) for a, b, sign in pairs if abs(b[1] - a[1]) > abs(a[1]) / 10**14]
+    steps = steps or [(Fraction(0), pairs[0][0][0])]
     sizes = [to_float(step) for step, _ in steps]
     message = f"In the model, the steps that are not zero run from {min(sizes):.9f} to {max(sizes):.9f}."
     # Each end is a difference of two rounded cells, so it may be a whole unit out.
-    outside = [point for step, point in steps if not least.value - least.unit <= step <= most.value + most.unit]
+    least, most = (spec.by[0].value - spec.by[0].unit, spec.by[1].value + spec.by[1].unit) if spec.by else (0, np.inf)
+    outside = [point for step, point in steps if not (step and least <= step <= most)]
     if not outside:
-        return {"verdict": "verified", "message": message + " All lie in the stated range.", "proved": True, "holds": "everywhere"}
+        return {
+            "verdict": "verified",
+            "message": message + " All lie in the stated range.",
+            "proved": True,
+            "holds": "everywhere",
+        }
     message += f" {len(outside)} of {len(steps)} lie outside the stated range, the first from {where(outside[0])}."
     share = 1 - len(outside) / len(steps)
     return _refuted(message, outside[0], holds="in part" if share else "nowhere", share=share)
@@ -115,7 +137,9 @@ def _steps(claim: Claim, computed: Mapping[str, Real]) -> dict[str, Any]:
 def _table_ranking(claim: Claim, computed: Mapping[str, Real]) -> dict[str, Any]:
     effects = {}
     for name in dict.fromkeys(claim.spec.ranking + claim.spec.among):
-        spans = [(max(v for _, v in line) - min(v for _, v in line), line[0][0]) for line in _lines(claim, name, computed)]
+        spans = [
+            (max(v for _, v in line) - min(v for _, v in line), line[0][0]) for line in _lines(claim, name, computed)
+        ]
         effects[name] = max(spans, key=lambda span: span[0])
     order = sorted(effects, key=lambda name: -effects[name][0])
     message = "By the largest change over its sweep, the model's order is "
@@ -131,10 +155,16 @@ def _straight_sides(claim: Claim) -> dict[str, Any]:
     for side, (foot, middle, top) in zip(("lower", "upper"), zip(*cuts, strict=True), strict=True):
         straight = (foot.value + top.value) / 2
         if None not in (foot.bound, middle.bound, top.bound) and abs(middle.value - straight) > abs(straight) / 10**9:
-            message = f"At alpha = 0.5 the {side} end is {to_float(middle.value):.6g}; a straight side would give {to_float(straight):.6g}."
+            message = f"At alpha = 0.5 the {side} end is {to_float(middle.value):.6g}; "
+            message += f"a straight side would give {to_float(straight):.6g}."
             return _refuted(message, {"alpha": Fraction(1, 2)}, holds="nowhere")
     form = quantity.closed_form(split(claim.box)[0])
     is_linear = form.bottom.is_constant() and form.top.total_degree() <= 1
     if is_linear and not any(hasattr(claim.settings[name], "width") for name in quantity.names):
-        return {"verdict": "verified", "message": "It is linear in the fuzzy parameters.", "proved": True, "holds": "everywhere"}
+        return {
+            "verdict": "verified",
+            "message": "It is linear in the fuzzy parameters.",
+            "proved": True,
+            "holds": "everywhere",
+        }
     return {"verdict": "undecided", "message": "No bend shows at alpha = 0.5, which proves nothing.", "proved": False}

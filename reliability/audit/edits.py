@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 
 from reliability.expressions import tree
 from reliability.expressions.printing import plain
@@ -30,6 +31,17 @@ def plus(*nodes: Expr) -> Expr:
     return total(term for node in nodes for term in terms_of(node))
 
 
+def cancelling(expr: Expr) -> set[Expr]:
+    """Brackets that stand both above and below a fraction bar. To add one is to rewrite, not to repair."""
+
+    @cache
+    def brackets(node: Expr) -> set[Expr]:
+        return set().union(*map(brackets, node.parts)) if node.kind in ("product", "quotient", "defined") else {node}
+
+    fractions = [node.parts for node in expr.walk(True) if node.kind == "quotient"]
+    return {node for top, bottom in fractions for node in brackets(top) & brackets(bottom) if node.kind == "sum"}
+
+
 def digit_slips(text: str) -> set[str]:
     """`text` with one digit changed, lost, added, or swapped with the next."""
     slips = set()
@@ -48,7 +60,9 @@ def rearrangements(node: Expr, is_factor: bool) -> Iterator[Edit]:
     if not is_factor:
         yield 1.0, negative(node)
     if node.kind == "power" and (exponent := tree.whole(parts[1])) is not None:
-        yield from ((1.0, tree.power(parts[0], k)) for k in sorted({1, 2, 3, 4, exponent - 1, exponent + 1, -exponent} - {0}))
+        yield from (
+            (1.0, tree.power(parts[0], k)) for k in sorted({1, 2, 3, 4, exponent - 1, exponent + 1, -exponent} - {0})
+        )
         if parts[0].kind in ("sum", "product"):  # (a b)^2 for a b^2
             yield 1.2, parts[0].with_part(len(parts[0].parts) - 1, tree.power(parts[0].parts[-1], exponent))
     elif node.kind != "negative" and (node.kind != "number" or is_factor):
@@ -93,7 +107,7 @@ def _in_a_product(factors: tuple[Expr, ...]) -> Iterator[Edit]:
             yield 1.3, plus(product(before), product(factors[i:]))  # a sign is lost
             yield 1.3, plus(product(before), negative(product(factors[i:])))
         if i and bracket.kind == "power":
-            yield 1.2, product((*before[:-1], bracket.with_part(0, times(before[-1], bracket.parts[0])), *after))
+            yield (1.2, product((*before[:-1], bracket.with_part(0, times(before[-1], bracket.parts[0])), *after)))
         if bracket.kind != "sum" or len(bracket.parts) > 30:
             continue
         terms, outside = bracket.parts, before + after
@@ -107,7 +121,7 @@ def _in_a_product(factors: tuple[Expr, ...]) -> Iterator[Edit]:
                     moved = bracket.with_part(k, times(factor, term))
                     yield 1.15, product(moved if n == i else f for n, f in enumerate(factors) if n != j)
             if term.kind == "product" and outside:
-                yield 1.15, times(*before, term.parts[0], bracket.with_part(k, product(term.parts[1:])), *after)
+                yield (1.15, times(*before, term.parts[0], bracket.with_part(k, product(term.parts[1:])), *after))
 
 
 def _in_a_sum(terms: tuple[Expr, ...]) -> Iterator[Edit]:
@@ -121,9 +135,17 @@ def _in_a_sum(terms: tuple[Expr, ...]) -> Iterator[Edit]:
         for j, side in enumerate(sides):
             if side.kind != "sum" and 0 < j < len(sides) - 1 and i not in (0, len(terms) - 1):
                 continue
-            for a, b in [(a, i + 1) for a in range(max(0, i - 6), i)] + [(i, b) for b in range(i + 2, min(i + 8, len(terms) + 1))]:
+            for a, b in [(a, i + 1) for a in range(max(0, i - 6), i)] + [
+                (i, b) for b in range(i + 2, min(i + 8, len(terms) + 1))
+            ]:
                 is_after = a == i
-                reach = [side] if side.kind == "sum" or body.kind != "product" else sides[j:] if is_after else sides[: j + 1]
+                reach = (
+                    [side]
+                    if side.kind == "sum" or body.kind != "product"
+                    else sides[j:]
+                    if is_after
+                    else sides[: j + 1]
+                )
                 widened = plus(*terms[a:i], product(reach), *terms[i + 1 : b])
                 if len(reach) == 1 and body is not side:
                     inside = body.with_part(j, widened)

@@ -59,7 +59,9 @@ class SystemAudit:
             leaks = flows.leaks(self.flows, self.field)
             message = f"Probability is not conserved: {'; '.join(leaks)}." if leaks else "Probability is conserved."
             source = replace(self.system.source, printed="the system as a whole")
-            yield finding(source, "equation", "discrepant" if leaks else "verified", message, model=self.system.model.name)
+            yield finding(
+                source, "equation", "discrepant" if leaks else "verified", message, model=self.system.model.name
+            )
 
     def _inflows(self, symbol: str) -> Terms:
         """The coefficient of each probability in the rate of change of `symbol`."""
@@ -138,7 +140,9 @@ class SystemAudit:
             faults.append(f"the {what} is " + (briefly or f"{mine} where the model has {theirs}"))
         message = f"As the rate of change of {plain(tree.name(symbol))}, {'; '.join(faults)}. {comparison.message}"
         derived, wanted = self._derived(symbol), {name: scale * value for name, value in true.items()}
-        names = [name for name, _ in self.domain.centre if name in self.system.model.names | derived.names | equation.names]
+        names = [
+            name for name, _ in self.domain.centre if name in self.system.model.names | derived.names | equation.names
+        ]
         symbols = [tree.name(name) for name in (*names, *self.symbols)]
 
         def is_right(candidate: Expr) -> bool:
@@ -150,7 +154,9 @@ class SystemAudit:
         better = repaired(equation, tree.product([scale.expression(), derived]), symbols, is_right)
         edit = {"": (changes.detached(equation), changes.detached(better))} if better else {}
         details |= changes.described(equation, derived, edit) | {"derived": plain(derived)}
-        return finding(line.source, "equation", "discrepant", message + " No small repair was found." * (not better), **details)
+        return finding(
+            line.source, "equation", "discrepant", message + " No small repair was found." * (not better), **details
+        )
 
     def _on_solution(self, equation: Expr) -> Comparison:
         system = self.system

@@ -35,7 +35,9 @@ def _results(table: Table, found: Sequence[Cause], sample: Any = None) -> Iterat
     size, batch = len(table.cells), max(1, 50_000 // len(table.cells))
     for start in range(0, len(found), batch):
         group = found[start : start + batch]
-        columns = {name: np.array([cause.columns.get(name, own) for cause in group]) for name, own in table.points.items()}
+        columns = {
+            name: np.array([cause.columns.get(name, own) for cause in group]) for name, own in table.points.items()
+        }
         moved = np.any([columns[name] != own for name, own in table.points.items()], axis=0) if columns else False
         moved, results = np.broadcast_to(moved, (len(group), size)), np.tile(table.true, (len(group), 1))
         if sample is not None:
@@ -52,7 +54,7 @@ def _surplus(table: Table, cause: Cause, explained: Any, touched: Any) -> float:
 
 
 def _digit_slips(table: Table, bad: Any) -> Iterator[Cause]:
-    for position in np.flatnonzero(bad):
+    for position in np.flatnonzero(bad).tolist():
         printed = table.cells[position].printed
         if printed and printed.unit and printed.text.replace(".", "").isdigit() and 0 < table.true[position] < 1e30:
             places = len(printed.text.partition(".")[2])
@@ -77,14 +79,22 @@ def _recomputed(table: Table, cause: Cause, results: Any) -> Any:
     return results
 
 
-def _search(table: Table, bad: Any, formulas: Mapping[str, tuple[Quantity, Quantity]]) -> Iterator[tuple[Cause, Any, Any]]:
+def _search(
+    table: Table, bad: Any, formulas: Mapping[str, tuple[Quantity, Quantity]]
+) -> Iterator[tuple[Cause, Any, Any]]:
     """Accepted causes, each with the wrong cells that it accounts for and all that it reproduces."""
     good = table.agrees(table.true) & ~bad
     found = [*causes.other_values(table, bad, good), *causes.misread_parameters(table), *causes.wrong_corners(table)]
     found += [*causes.printed_formulas(table, formulas), *causes.wrong_order(table)]
     screened = zip(found, _results(table, found, bad), strict=True)
-    found = [cause for cause, results in screened if ((table.agrees(results) | table.agrees(results, True)) & bad).any()]
-    options = [(c, results, cut_off) for c, results in zip(found, _results(table, found), strict=True) for cut_off in (False, True)]
+    found = [
+        cause for cause, results in screened if ((table.agrees(results) | table.agrees(results, True)) & bad).any()
+    ]
+    options = [
+        (c, results, cut_off)
+        for c, results in zip(found, _results(table, found), strict=True)
+        for cut_off in (False, True)
+    ]
 
     def rated(cause: Cause, results: Any, cut_off: bool) -> tuple[float, Any, Any]:
         agreeing, touched = table.agrees(results, cut_off), results != table.true
@@ -118,9 +128,15 @@ def explain_cells(
     rows: Sequence[tuple[Cell, values.Truth, str]], formulas: Mapping[str, tuple[Quantity, Quantity]]
 ) -> list[Explanation]:
     """`rows` has each legible cell of one table, with its true value and its verdict."""
-    usable = [(c, t, v) for c, t, v in rows if c.printed and not c.index and math.inf not in (c.printed.value, abs(t.value))]
+    usable = [
+        (c, t, v) for c, t, v in rows if c.printed and not c.index and math.inf not in (c.printed.value, abs(t.value))
+    ]
     bad = np.array([verdict == "discrepant" for _, _, verdict in usable])
-    if not bad.any() or len(usable) > MOST_CELLS or any(len(c.quantity.model.chain.states) > MOST_STATES for c, _, _ in usable):
+    if (
+        not bad.any()
+        or len(usable) > MOST_CELLS
+        or any(len(c.quantity.model.chain.states) > MOST_STATES for c, _, _ in usable)
+    ):
         return []
     cells = [cell for cell, _, _ in usable]
     with np.errstate(all="ignore"):
@@ -140,17 +156,24 @@ def explain_side(formula: Formula, printed: Quantity) -> list[Explanation]:
     blank = Cell(formula.source, formula.source.id, False, "", formula.truth, settings, None, end=formula.spec.end)
     try:
         numbers = [Fraction(printed.value(nominal(formula.settings) | {"alpha": alpha})) for alpha in LEVELS[:5]]
-        cells = [replace(blank, alpha=a, printed=Printed("", n, abs(n) / 10**8)) for a, n in zip(LEVELS, numbers, strict=False)]
+        cells = [
+            replace(blank, alpha=a, printed=Printed("", n, abs(n) / 10**8))
+            for a, n in zip(LEVELS, numbers, strict=False)
+        ]
         table = Table(cells, [values.truth_of(cell) for cell in cells])
     except (ReliabilityError, OverflowError):
         return []
     with np.errstate(all="ignore"):
         found = [cause for cause, _, agreeing in _search(table, ~table.agrees(table.true), {}) if agreeing.all()]
     for cause in found:
-        side = cause.swap and cut_formula(formula.truth, settings | {cause.swap[0]: cause.swap[2]}, str(formula.spec.end))
+        side = cause.swap and cut_formula(
+            formula.truth, settings | {cause.swap[0]: cause.swap[2]}, str(formula.spec.end)
+        )
         centre = nominal(formula.settings)
         domain = Domain(formula.truth.model, (*centre.items(), ("alpha", Fraction(1, 2))), frozenset(centre))
         identical = side and compare(printed, side, domain).verdict == "verified"
-        summary = cause.summary + ("; the formula is then identical" if identical else "; it then agrees to eight digits")
+        summary = cause.summary + (
+            "; the formula is then identical" if identical else "; it then agrees to eight digits"
+        )
         return [Explanation(formula.source.id, summary, cause.changes, 1, 1, "search", [formula.source.id])]
     return []

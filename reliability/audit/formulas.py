@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from reliability.audit import changes
-from reliability.audit.repair import Search
 from reliability.audit.findings import Finding, Trees, finding
 from reliability.audit.identity import Comparison, Domain, compare, outside_unit_interval, where
+from reliability.audit.repair import Search
 from reliability.audit.shapes import compare_with_cuts, cut_formula
 from reliability.errors import InputError, ReliabilityError, SolveError
 from reliability.expressions import tree
@@ -45,7 +45,9 @@ class FormulaAudit:
     def __init__(self, contents: Contents) -> None:
         self.vocabulary = contents.vocabulary
         in_rates = {n.value for m in self.vocabulary.models.values() for e in m.chain.expressions for n in e.walk(True)}
-        self.editable = {n for n, body in self.vocabulary.definitions.items() if body.kind != "name" and n not in in_rates}
+        self.editable = {
+            n for n, body in self.vocabulary.definitions.items() if body.kind != "name" and n not in in_rates
+        }
         self.mended: dict[str, Expr] = {}  # definitions as repaired so far
         self.printed = {f.defines: f.printed for f in contents.formulas if f.defines and f.printed}
         self.cases = [_Case(formula, self._domain(formula), formula.truth) for formula in contents.formulas]
@@ -54,7 +56,7 @@ class FormulaAudit:
             try:
                 case.truth = self._truth(case)
             except SolveError as error:
-                case.truth, case.comparison = None, Comparison("undecided", f"It could not be derived: {error}.")
+                case.truth, case.comparison = (None, Comparison("undecided", f"It could not be derived: {error}."))
 
     def _domain(self, formula: Formula) -> Domain:
         extra = (formula.truth.names - set(formula.settings)) | ({"alpha"} if formula.spec.end else set())
@@ -87,7 +89,9 @@ class FormulaAudit:
         symbols = self.vocabulary.state_symbols(truth.model, measure.domain if measure else "")
         # In a formula for reliability, P_0 is the probability in the chain where failure is final.
         absorbing = truth.absorbing or bool(measure and measure.absorbing and measure.domain != "life")
-        return Quantity(truth.model, tree.define(own, symbols | self.vocabulary.definitions | dict(meanings)), absorbing)
+        return Quantity(
+            truth.model, tree.define(own, symbols | self.vocabulary.definitions | dict(meanings)), absorbing
+        )
 
     def as_printed(self, formula: Formula) -> Quantity:
         """The formula with everything that it uses as printed, right or not."""
@@ -149,16 +153,24 @@ class FormulaAudit:
     def _prepare(self, case: _Case) -> Search | None:
         """A search that knows the symbols of the formula, of the model, and others of the same families."""
         assert case.truth is not None
-        root, points, used = self._as_judged(case, self.mended), case.domain.points("random"), self._uses(case)
+        root, points, used = (self._as_judged(case, self.mended), case.domain.points("random"), self._uses(case))
         stems = {name.split("_")[0] for name in used}
-        aliases = {n.parts[0].value: n for n in root.expression.walk() if n.kind == "defined" and n.parts[0].kind == "name"}
+        aliases = {
+            n.parts[0].value: n for n in root.expression.walk() if n.kind == "defined" and n.parts[0].kind == "name"
+        }
         known = [*self.vocabulary.definitions, *self.named, *case.domain.model.symbols.values()]
-        siblings = [name for name in dict.fromkeys(known) if name in used or ("_" in name and name.split("_")[0] in stems)]
+        siblings = [
+            name for name in dict.fromkeys(known) if name in used or ("_" in name and name.split("_")[0] in stems)
+        ]
         siblings = [name for name in siblings[:200] if name != case.formula.defines]
         related = self._as_judged(case, self.mended | {"": Expr("sum", [tree.number(0), *map(tree.name, siblings)])})
-        variables = [name for name, _ in case.domain.centre if name in (root.names | case.truth.names) - case.domain.fixed_names]
+        variables = [
+            name for name, _ in case.domain.centre if name in (root.names | case.truth.names) - case.domain.fixed_names
+        ]
         symbols = [aliases.get(name) or tree.name(name) for name in variables]
-        symbols += [node for node in related.expression.parts[1:] if node.names - set(related.measures) <= case.domain.names]
+        symbols += [
+            node for node in related.expression.parts[1:] if node.names - set(related.measures) <= case.domain.names
+        ]
         try:
             values = {name: np.array([to_float(point[name]) for point in points]) for name in case.domain.names}
             target = case.truth.floats(values)
@@ -166,9 +178,15 @@ class FormulaAudit:
         except ReliabilityError:
             return None
         derived = self._derived(case)
-        pieces = [node for source in (derived, *case.domain.model.chain.expressions[:50]) if source for node in source.walk()]
+        pieces = [
+            node for source in (derived, *case.domain.model.chain.expressions[:50]) if source for node in source.walk()
+        ]
         small = [node for node in pieces if len(node.parts) <= 5 and node.depth <= 4]
-        return Search(root.expression, values, target, list(dict.fromkeys(symbols)), small, self.editable) if points else None
+        return (
+            Search(root.expression, values, target, list(dict.fromkeys(symbols)), small, self.editable)
+            if points
+            else None
+        )
 
     def _search(self, case: _Case, count: int) -> None:
         search = case.search = (case.search if count == 2 else None) or self._prepare(case)
@@ -188,7 +206,7 @@ class FormulaAudit:
 
     def _edits_in(self, case: _Case, candidate: Expr) -> dict[str, Expr]:
         current = {"": case.formula.printed} | self.vocabulary.definitions | self.mended
-        found, stack, seen = {}, [("", candidate)], set()
+        found, stack, seen = {}, [("", candidate)], set[Expr]()
         while stack:
             name, body = stack.pop()
             if changes.detached(body) != current[name]:
@@ -211,7 +229,14 @@ class FormulaAudit:
         details: dict[str, Any] = {"of": f"{of} of " * bool(of) + formula.spec.of, "model": formula.truth.model.name}
         details["derived"] = derived and plain(derived)
         if formula.printed is None:
-            return finding(formula.source, "formula", "unreadable", "The copy is too damaged to read.", **details, _trees=Trees(None, derived))
+            return finding(
+                formula.source,
+                "formula",
+                "unreadable",
+                "The copy is too damaged to read.",
+                **details,
+                _trees=Trees(None, derived),
+            )
         wrong = {name for name, other in self.named.items() if other.comparison.verdict != "verified"}
         given = sorted(self._uses(case) & (wrong | set(self.mended)) - set(case.repair))
         message = comparison.message
@@ -222,7 +247,9 @@ class FormulaAudit:
         if comparison.verdict == "discrepant":
             message += self._diagnosis(case)
         originals = {"": formula.printed} | self.vocabulary.definitions
-        details |= changes.described(formula.printed, derived, {n: (originals[n], new) for n, new in case.repair.items()})
+        details |= changes.described(
+            formula.printed, derived, {n: (originals[n], new) for n, new in case.repair.items()}
+        )
         details |= {"given": given, "proved": comparison.proved, "counterexample": comparison.counterexample}
         return finding(formula.source, "formula", comparison.verdict, message, **details)
 
@@ -242,13 +269,16 @@ class FormulaAudit:
             ratio = mine / true
         except (SolveError, ZeroDivisionError, InputError):
             return text
-        above, below = (not b.is_constant() and not a % b for a, b in ((mine.top, true.top), (mine.bottom, true.bottom)))
-        if (above and below) or len(ratio.top) + len(ratio.bottom) <= 4:
+        above, below = (
+            not b.is_constant() and not a % b for a, b in ((mine.top, true.top), (mine.bottom, true.bottom))
+        )
+        if (above and below) or len(ratio.top) + len(ratio.bottom) <= 2:
             return f"{text} It is off by the common factor {plain(ratio.expression())}."
         if formula.spec.part or case.truth is None:
             return text
         if above or below or (mine.top.is_constant() and true.top.is_constant()):
-            return f"{text} Its {'denominator' if below else 'numerator'} fits; its {'numerator' if below else 'denominator'} is off."
+            right, wrong = ("denominator", "numerator") if below else ("numerator", "denominator")
+            return f"{text} Its {right} fits; its {wrong} is off."
         return f"{text} Both its numerator and its denominator are off."
 
 

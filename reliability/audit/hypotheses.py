@@ -20,7 +20,9 @@ from reliability.models.quantity import Quantity
 from reliability.study.contents import Cell, Contents, Hypothesis, Step
 
 
-def score(hypothesis: Hypothesis, contents: Contents, tables: Mapping[str, Sequence[tuple[Cell, Truth, str]]]) -> Iterator[Explanation]:
+def score(
+    hypothesis: Hypothesis, contents: Contents, tables: Mapping[str, Sequence[tuple[Cell, Truth, str]]]
+) -> Iterator[Explanation]:
     spec = hypothesis.spec
     for name in spec.tables:
         rows = [row for row in tables.get(name, ()) if spec.of in (None, row[0].of)]
@@ -33,11 +35,21 @@ def score(hypothesis: Hypothesis, contents: Contents, tables: Mapping[str, Seque
             if name in (step.spec.tables or spec.tables):
                 taken.append(step)
                 with located(f'hypotheses "{spec.id}"'):
-                    agreeing = table.agrees(_recompute(table.cells, taken, contents), any(s.spec.truncate for s in taken))
+                    agreeing = table.agrees(
+                        _recompute(table.cells, taken, contents), any(s.spec.truncate for s in taken)
+                    )
                 changes |= _changes(step)
-            progress.append({"summary": step.spec.summary, "inferred": step.spec.inferred, "explains": int(agreeing.sum())})
-        accounted = [cell.source.id for (cell, _, verdict), fits in zip(rows, agreeing, strict=True) if fits and verdict == "discrepant"]
-        yield Explanation(name, spec.summary, changes, int(agreeing.sum()), len(tables[name]), "stated", accounted, spec.id, progress)
+            progress.append(
+                {"summary": step.spec.summary, "inferred": step.spec.inferred, "explains": int(agreeing.sum())}
+            )
+        accounted = [
+            cell.source.id
+            for (cell, _, verdict), fits in zip(rows, agreeing, strict=True)
+            if fits and verdict == "discrepant"
+        ]
+        yield Explanation(
+            name, spec.summary, changes, int(agreeing.sum()), len(tables[name]), "stated", accounted, spec.id, progress
+        )
 
 
 def _changes(step: Step) -> dict[str, str]:
@@ -53,7 +65,9 @@ def _changes(step: Step) -> dict[str, str]:
 
 
 def _recompute(cells: Sequence[Cell], steps: Sequence[Step], contents: Contents) -> Any:
-    definitions = contents.vocabulary.definitions | {f.defines: f.printed for f in contents.formulas if f.defines and f.printed}
+    definitions = contents.vocabulary.definitions | {
+        f.defines: f.printed for f in contents.formulas if f.defines and f.printed
+    }
     changed: dict[str, Setting] = {}
     formula, corner = None, dict[str, str]()
     for step in steps:
@@ -64,7 +78,10 @@ def _recompute(cells: Sequence[Cell], steps: Sequence[Step], contents: Contents)
     for quantity in dict.fromkeys(cell.quantity for cell in cells):
         used = replace(quantity, expression=formula) if formula else quantity
         positions = [position for position, cell in enumerate(cells) if cell.quantity == quantity]
-        points = [_point(cells[p], used, {**contents.vocabulary.parameters, **cells[p].settings, **changed}, corner) for p in positions]
+        points = [
+            _point(cells[p], used, {**contents.vocabulary.parameters, **cells[p].settings, **changed}, corner)
+            for p in positions
+        ]
         contents.vocabulary.require(used, points[0])
         results[positions] = used.floats({name: [to_float(point[name]) for point in points] for name in used.names})
     for reversal in (step.spec.reverse for step in steps if step.spec.reverse):
@@ -78,7 +95,9 @@ def _recompute(cells: Sequence[Cell], steps: Sequence[Step], contents: Contents)
     return results
 
 
-def _point(cell: Cell, used: Quantity, settings: dict[str, Setting], corner: Mapping[str, str]) -> Mapping[str, Fraction]:
+def _point(
+    cell: Cell, used: Quantity, settings: dict[str, Setting], corner: Mapping[str, str]
+) -> Mapping[str, Fraction]:
     is_upper, alpha = cell.end == "upper", Fraction(1) if cell.alpha is None else cell.alpha
     extra: dict[str, Setting] = {"alpha": alpha, "side": Fraction(1 if is_upper else -1)}
     if "nominal" in used.names:
@@ -87,4 +106,6 @@ def _point(cell: Cell, used: Quantity, settings: dict[str, Setting], corner: Map
     box = box_at(settings, alpha)
     if cell.end and not corner and used.names <= set(box):
         return extremes(used, box)[is_upper].point
-    return nominal(settings) | {name: box[name][(end == "upper") != is_upper] for name, end in corner.items() if name in box}
+    return nominal(settings) | {
+        name: box[name][(end == "upper") != is_upper] for name, end in corner.items() if name in box
+    }

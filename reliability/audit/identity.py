@@ -44,11 +44,15 @@ class Domain:
 
 @lru_cache(maxsize=64)
 def _points(domain: Domain, style: str) -> list[dict[str, Fraction]]:
-    centre, chain, random = dict(domain.centre), domain.model.at(dict(domain.centre)), np.random.default_rng(0)
+    centre, chain, random = (dict(domain.centre), domain.model.at(dict(domain.centre)), np.random.default_rng(0))
     free = [name for name in centre if name not in domain.fixed_names]
     floats = {name: np.float64(to_float(value)) for name, value in centre.items()}
     # A parameter that cannot be large is taken for a probability.
-    shares = {n for n in free if (n == "alpha" and n not in domain.model.names) or not chain.admits(floats | {n: np.float64(50)})}
+    shares = {
+        n
+        for n in free
+        if (n == "alpha" and n not in domain.model.names) or not chain.admits(floats | {n: np.float64(50)})
+    }
 
     def draw(name: str, attempt: int, near: bool) -> Fraction:
         if near:
@@ -92,7 +96,9 @@ def both_ways(value: Real) -> str:
     return f"{text} ({to_float(value):.6g})" if "/" in text else text
 
 
-def compare(printed: Quantity, truth: Quantity, domain: Domain, sides: tuple[str, str] = ("it gives", "the model gives")) -> Comparison:
+def compare(
+    printed: Quantity, truth: Quantity, domain: Domain, sides: tuple[str, str] = ("it gives", "the model gives")
+) -> Comparison:
     agreed: list[bool] = []  # for each point where they agree, whether exactly
     failures: list[str] = []
 
@@ -108,9 +114,15 @@ def compare(printed: Quantity, truth: Quantity, domain: Domain, sides: tuple[str
                 continue
             used = {name: point[name] for name in point if name in printed.names | truth.names}
             mine, theirs = Quantity.middle(a, b), Quantity.middle(c, d)
-            evidence = {"at": {n: numeral(v) for n, v in used.items()}, "printed": numeral(mine), "true": numeral(theirs)}
+            evidence = {
+                "at": {n: numeral(v) for n, v in used.items()},
+                "printed": numeral(mine),
+                "true": numeral(theirs),
+            }
             message = f"{sides[0]} {both_ways(mine)} and {sides[1]} {both_ways(theirs)}."
-            yield Comparison("discrepant", f"At {where(used)} {message}" if used else message.capitalize(), True, evidence)
+            yield Comparison(
+                "discrepant", f"At {where(used)} {message}" if used else message.capitalize(), True, evidence
+            )
 
     small, too_large = domain.points("small"), False
     if found := next(differences(small[:1]), None):
@@ -131,8 +143,12 @@ def compare(printed: Quantity, truth: Quantity, domain: Domain, sides: tuple[str
         how = f"The closed form is too large to derive; it is exactly equal at {RANDOM_POINTS} random rational points."
         return Comparison("verified", how, False)
     if not agreed:
-        return Comparison("undecided", f"It could not be evaluated: {(failures or ['no valid point was found'])[0]}.", False)
-    return Comparison("undecided", f"It agrees at {len(agreed)} random points, but no proof of identity applies.", False)
+        return Comparison(
+            "undecided", f"It could not be evaluated: {(failures or ['no valid point was found'])[0]}.", False
+        )
+    return Comparison(
+        "undecided", f"It agrees at {len(agreed)} random points, but no proof of identity applies.", False
+    )
 
 
 def _identical(printed: Quantity, truth: Quantity, domain: Domain) -> bool:

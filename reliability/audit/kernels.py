@@ -30,7 +30,9 @@ def check(system: System, vocabulary: Vocabulary) -> Iterator[Finding]:
         if all(symbol in first for symbol in (*row, f"Z_{state}")):
             densities = [first[symbol] for symbol in first if symbol.startswith(f"q_{state},")]
             origins = [line.source.origin for line in system.lines if line.of in row and line.source.origin]
-            source = Source(f"{system.source.id}, row {state}", f"the kernels from state {state}", origin=next(iter(origins), None))
+            source = Source(
+                f"{system.source.id}, row {state}", f"the kernels from state {state}", origin=next(iter(origins), None)
+            )
             yield _row(source, densities, first[f"Z_{state}"], system, vocabulary)
 
 
@@ -59,11 +61,17 @@ def _line(line: Line, printed: Expr | None, system: System) -> Finding:
         details["_trees"] = Trees(None, whole(truth))
         return finding(line.source, "equation", "unreadable", "It is missing from the copy, or damaged.", **details)
     if _same(printed, truth):
-        return finding(line.source, "equation", "verified", "It is the model's.", **details, _trees=Trees(whole(printed)))
+        return finding(
+            line.source, "equation", "verified", "It is the model's.", **details, _trees=Trees(whole(printed))
+        )
     extra, missing = (", ".join(plain(tree.name(n)) for n in sorted(names)) for names in (
         changes.detached(printed).names - truth.names, truth.names - changes.detached(printed).names
     ))  # fmt: skip
-    message = f"The model has {plain(truth)}." + f" {extra} should not be there." * bool(extra) + f" It lacks {missing}." * bool(missing)
+    message = (
+        f"The model has {plain(truth)}."
+        + f" {extra} should not be there." * bool(extra)
+        + f" It lacks {missing}." * bool(missing)
+    )
     state = symbol.partition("_")[2]
     if symbol[0] in "AR" and f"Z_{state}" in printed.names - truth.names:
         message += f" The Z term counts the failed state {state} as up."
@@ -73,16 +81,22 @@ def _line(line: Line, printed: Expr | None, system: System) -> Finding:
     return finding(line.source, "equation", "discrepant", message, **details)
 
 
-def _row(source: Source, densities: list[Expr | None], survival: Expr | None, system: System, vocabulary: Vocabulary) -> Finding:
+def _row(
+    source: Source, densities: list[Expr | None], survival: Expr | None, system: System, vocabulary: Vocabulary
+) -> Finding:
     """The kernels of a row add up to -Z'. Since Z falls from one to zero, they then integrate to one."""
     model = system.model
     if survival is None or None in densities:
-        return finding(source, "equation", "unreadable", "A term of this row is missing from the copy.", model=model.name)
+        return finding(
+            source, "equation", "unreadable", "A term of this row is missing from the copy.", model=model.name
+        )
     total = tree.total(filter(None, densities))
     if _is_density_of(total, survival, model.chain):
         return finding(source, "equation", "verified", "The row sums to one and agrees with its Z.", model=model.name)
     area = kernels.integral(model.chain, total, nominal(vocabulary.parameters))
-    message = "The row does not agree with its Z" + ("." if area is None else f", and at the study's values sums to {area:.6f}.")
+    message = "The row does not agree with its Z" + (
+        "." if area is None else f", and at the study's values sums to {area:.6f}."
+    )
     return finding(source, "equation", "discrepant", message, model=model.name, computed=area)
 
 

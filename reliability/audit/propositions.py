@@ -86,9 +86,15 @@ class Trend(Proposition):
         low, high = map(to_float, self.claim.box[self.name])
         step = (high - low) / 500
         start = np.minimum(values[self.name], high - self.order * step)
-        results = [self.claim.quantity.floats({**values, self.name: np.minimum(start + k * step, high)}) for k in range(self.order + 1)]
+        results = [
+            self.claim.quantity.floats({**values, self.name: np.minimum(start + k * step, high)})
+            for k in range(self.order + 1)
+        ]
         with np.errstate(invalid="ignore", divide="ignore"):
-            return np.nan_to_num(sum(w * r for w, r in zip(self._weights(), results, strict=True)) / np.abs(results[0])) + NOISE
+            return (
+                np.nan_to_num(sum(w * r for w, r in zip(self._weights(), results, strict=True)) / np.abs(results[0]))
+                + NOISE
+            )
 
     def witness(self, point: Point) -> str | None:
         low, high = self.claim.box[self.name]
@@ -99,7 +105,8 @@ class Trend(Proposition):
             most = sum(w * end[w > 0] for w, end in zip(self._weights(), ends, strict=True))
             if most < 0 or (most == 0 and self.order == 1 and self.is_proved(-1) and not self.factors()[0]):
                 path = " to ".join(_shown(*(end[0] for end in ends)))
-                return f"{self.claim.spec.of} goes from {path} as {self.name} goes from {' to '.join(map(numeral, places))}"
+                way = " to ".join(map(numeral, places))
+                return f"{self.claim.spec.of} goes from {path} as {self.name} goes from {way}"
         return None
 
     def factors(self) -> list[Rational]:
@@ -148,7 +155,9 @@ class Bounded(Proposition):
 
     def witness(self, point: Point) -> str | None:
         value = self.claim.quantity.enclose(point)[self.sign > 0]
-        return f"{self.claim.spec.of} is {_shown(value, self.bound)[0]}" if self.sign * (value - self.bound) < 0 else None
+        return (
+            f"{self.claim.spec.of} is {_shown(value, self.bound)[0]}" if self.sign * (value - self.bound) < 0 else None
+        )
 
     def is_proved(self, sign: int) -> bool:
         quantity, box, side = self.claim.quantity, self.claim.box, sign * self.sign

@@ -6,12 +6,10 @@ two arrays, so that pairs cost little more than single edits. What is found here
 caller proves it.
 """
 
-import bisect
 import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -19,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from reliability.audit import edits
+from reliability.audit.variants import TOLERANCE, Hit, Variants, matches
 from reliability.expressions import tree
 from reliability.expressions.arithmetic import Arithmetic, Floats
 from reliability.expressions.printing import plain
@@ -28,8 +27,6 @@ MOST_NODES = 1500  # a larger formula is not searched
 MOST_TERMS = 240  # candidates for a missing term, beside another edit
 MOST_REARRANGEMENTS = 250  # that are followed by a second edit
 MOST_CANDIDATES = 400
-TOLERANCE = 1e-10
-Hit = tuple[float, Callable[[], Expr]]
 
 
 class _Floats(Floats):
@@ -37,49 +34,6 @@ class _Floats(Floats):
 
 
 _FLOATS = _Floats()
-
-
-@dataclass(frozen=True)
-class _Variants:
-    values: Any
-    costs: Any
-    build: Callable[[int], Expr]
-
-    @staticmethod
-    def joined(groups: Sequence["_Variants"]) -> "_Variants":
-        starts = [0, *itertools.accumulate(len(group.values) for group in groups)]
-        builds = [group.build for group in groups]
-
-        def build(index: int) -> Expr:
-            group = bisect.bisect_right(starts, index) - 1
-            return builds[group](index - starts[group])
-
-        values, costs = [[], *(g.values for g in groups)], [[], *(g.costs for g in groups)]
-        return _Variants(np.concatenate(values), np.concatenate(costs), build)
-
-    def equal_to(self, required: Any, values: Any = None, extra: float = 0) -> list[Hit]:
-        found = np.flatnonzero(np.abs((self.values if values is None else values) - required) <= TOLERANCE * abs(required))
-        return [(self.costs[i] + extra, partial(self.build, i)) for i in found[np.argsort(self.costs[found])[:40]]]
-
-
-def _matches(keys: Any, values: Any, costs: Any) -> Iterator[tuple[int, int]]:
-    """Cheap pairs (i, j) with keys[i] equal to values[j]; `costs` gives the cost of such pairs."""
-    size = 1 << (16 * min(len(keys), len(values))).bit_length()
-    # Equal floats share their leading bits, which rules out most entries before anything is sorted.
-    key_bits, value_bits = ((array.view(np.int64) + (1 << 25) >> 26) & (size - 1) for array in (keys, values))
-    is_key, is_value = np.zeros((2, size), dtype=bool)
-    is_key[key_bits] = True
-    order = np.flatnonzero(is_key[value_bits])
-    is_value[value_bits[order]] = True
-    order, key_order = order[np.argsort(values[order])], np.flatnonzero(is_value[key_bits])
-    ranked, keys = values[order], keys[key_order]
-    first, last = (np.searchsorted(ranked, keys + side * TOLERANCE * np.abs(keys)) for side in (-1, 1))
-    rows = np.flatnonzero(last > first)[:2000]
-    counts = np.minimum(last - first, 12)[rows]
-    i = np.repeat(key_order[rows], counts)
-    j = order[np.repeat(first[rows] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())]
-    paid = costs(i, j)
-    return ((i[k], j[k]) for k in np.argsort(paid, kind="stable")[:40] if np.isfinite(paid[k]))
 
 
 class Search:
@@ -97,7 +51,7 @@ class Search:
         self.here = {name: np.ravel(value)[0] for name, value in values.items()}
         self.known: dict[Expr, Any] = {}
         self.known_everywhere: dict[Expr, Any] = {}
-        self.cache: dict[tuple[Expr, bool], _Variants] = {}
+        self.cache: dict[tuple[Expr, bool], Variants] = {}
         self.rearranged: dict[tuple[Expr, bool], list[edits.Edit]] = {}
         self.editable, self.counts, stack = editable, Counter[Expr](), [root]
         while stack:
@@ -109,9 +63,16 @@ class Search:
         brackets = [node for node in dict.fromkeys(own) if node.kind in ("sum", "power")][:60]
         plain_names = [symbol for symbol in symbols if symbol.kind == "name" or symbol.parts[0].kind == "name"]
         powers = (c for degree in range(5) for c in itertools.combinations_with_replacement(plain_names, degree))
-        monomials = (edits.times(tree.number(k), *_gathered(c)) for c in powers for k in (1, 2, 3, 4)[: 4 - 2 * (len(symbols) > 8)])
+        monomials = (
+            edits.times(tree.number(k), *_gathered(c))
+            for c in powers
+            for k in (1, 2, 3, 4)[: 4 - 2 * (len(symbols) > 8)]
+        )
         terms = [*symbols, *itertools.islice(monomials, MOST_TERMS), *[n for n in own if n.kind == "product"][-60:]]
-        self.pools = [list(dict.fromkeys(pool)) for pool in (symbols, [*symbols, *map(tree.number, range(2, 7)), *brackets], terms)]
+        self.pools = [
+            list(dict.fromkeys(pool))
+            for pool in (symbols, [*symbols, *map(tree.number, range(2, 7)), *brackets], terms)
+        ]
         with np.errstate(all="ignore"):
             self.pool_values = [np.array([self.value(node) for node in pool]) for pool in self.pools]
 
@@ -119,7 +80,9 @@ class Search:
         return _FLOATS.evaluate(node, self.here, self.known) if node.names <= self.here.keys() else np.nan
 
     def _everywhere(self, node: Expr) -> Any:
-        return _FLOATS.evaluate(node, self.everywhere, self.known_everywhere) if node.names <= self.here.keys() else np.nan
+        return (
+            _FLOATS.evaluate(node, self.everywhere, self.known_everywhere) if node.names <= self.here.keys() else np.nan
+        )
 
     def candidates(self, count: int) -> list[Expr]:
         """Trees that reach the target at every point by `count` edits, the likeliest first."""
@@ -130,13 +93,16 @@ class Search:
             found: dict[Expr, float] = {}
             for cost, build in hits[:MOST_CANDIDATES]:
                 candidate = build()
-                if len(found) < 20 and np.allclose(self._everywhere(candidate), self.target, rtol=1e-7, atol=0):
+                fits = len(found) < 20 and np.allclose(self._everywhere(candidate), self.target, rtol=1e-7, atol=0)
+                if fits and edits.cancelling(candidate) <= edits.cancelling(self.root):
                     found.setdefault(candidate, round(cost, 3))
         return sorted(found, key=lambda candidate: (found[candidate], len(plain(candidate))))
 
     def _open_parts(self, node: Expr) -> range:
         """The parts in which an edit can be made without changing anything elsewhere."""
-        if node.kind == "series" or (node.kind == "defined" and (node.value not in self.editable or self.counts[node] != 1)):
+        if node.kind == "series" or (
+            node.kind == "defined" and (node.value not in self.editable or self.counts[node] != 1)
+        ):
             return range(0)
         return range(1 if node.kind == "power" and tree.whole(node.parts[1]) is not None else len(node.parts))
 
@@ -148,7 +114,9 @@ class Search:
             return new + sum(others) if node.kind == "sum" else new * math.prod(others)
         return _FLOATS.apply(node, [*values[:i], new, *values[i + 1 :]])
 
-    def _needs(self, node: Expr, required: Any, wrap: Callable[[Expr], Expr], value: Any, is_factor: bool = False) -> Iterator[Any]:
+    def _needs(
+        self, node: Expr, required: Any, wrap: Callable[[Expr], Expr], value: Any, is_factor: bool = False
+    ) -> Iterator[Any]:
         """Each node, the value that it would need, and how to put a new node in its place."""
         yield node, required, wrap, is_factor
         values = [value(part) for part in node.parts] if self._open_parts(node) else []
@@ -175,11 +143,13 @@ class Search:
         if node.kind in ("equation", "negative") or (node.kind == "defined" and self._open_parts(node)):
             return []
         ways: list[Any] = [
-            (1, t, 1.05, lambda old, k: edits.plus(old, terms[k])),
-            (1, -t, 1.06, lambda old, k: edits.plus(old, tree.negative(terms[k]))),
+            (1, t, 1.22, lambda old, k: edits.plus(old, terms[k])),
+            (1, -t, 1.23, lambda old, k: edits.plus(old, tree.negative(terms[k]))),
         ]
         if not is_factor and node.kind != "quotient":
-            ways.append((f, 0, 1.0, lambda old, k: edits.times(*[old, factors[k]][:: 1 if factors[k].kind == "sum" else -1])))
+            ways.append(
+                (f, 0, 1.0, lambda old, k: edits.times(*[old, factors[k]][:: 1 if factors[k].kind == "sum" else -1]))
+            )
             ways.append((1 / f, 0, 1.25, lambda old, k: tree.quotient(old, factors[k])))
         return ways
 
@@ -193,27 +163,27 @@ class Search:
             self.rearranged[node, is_factor] = moves
         return self.rearranged[node, is_factor]
 
-    def _within(self, node: Expr, i: int) -> _Variants:
+    def _within(self, node: Expr, i: int) -> Variants:
         inner = self._singles(node.parts[i], node.kind == "product")
-        return _Variants(self._forward(node, i, inner.values), inner.costs, lambda k: _put(node, i, inner.build(k)))
+        return Variants(self._forward(node, i, inner.values), inner.costs, lambda k: _put(node, i, inner.build(k)))
 
-    def _singles(self, node: Expr, is_factor: bool = False) -> _Variants:
+    def _singles(self, node: Expr, is_factor: bool = False) -> Variants:
         """Every value that one edit within `node` can give it."""
         if (node, is_factor) in self.cache:
             return self.cache[node, is_factor]
         groups = [self._within(node, i) for i in self._open_parts(node)]
         for scale, shift, cost, build in self._additions(node, is_factor):
             values = self.value(node) * scale + shift
-            groups.append(_Variants(values, np.full(len(values), cost), partial(build, node)))
+            groups.append(Variants(values, np.full(len(values), cost), partial(build, node)))
         if moves := self._rearrangements(node, is_factor):
-            groups.append(_Variants([self.value(new) for _, new in moves], [c for c, _ in moves], lambda k: moves[k][1]))
+            groups.append(Variants([self.value(new) for _, new in moves], [c for c, _ in moves], lambda k: moves[k][1]))
         if node.kind == "number":
-            numbers = edits.numbers_near(node)
-            groups.append(_Variants(list(map(float, numbers)), [0.9] * len(numbers), lambda k: tree.number(numbers[k])))
+            numbers = [value for value in edits.numbers_near(node) if value != 1 or not is_factor]
+            groups.append(Variants(list(map(float, numbers)), [0.9] * len(numbers), lambda k: tree.number(numbers[k])))
         elif node.kind in ("name", "defined"):
             costs = [0.9 - 0.05 * _likeness(symbol.value, node.value) for symbol in self.pools[0]]
-            groups.append(_Variants(self.pool_values[0], costs, self.pools[0].__getitem__))
-        variants = _Variants.joined(groups)
+            groups.append(Variants(self.pool_values[0], costs, self.pools[0].__getitem__))
+        variants = Variants.joined(groups)
         if node in self.counts:
             self.cache[node, is_factor] = variants
         return variants
@@ -241,7 +211,9 @@ class Search:
             for cost, build in variants.equal_to(target, values, 0 if is_definition else 0.4):
                 yield cost, partial(self._replaced, node, is_definition, build)
         names = [symbol for symbol in self.symbols if symbol.kind == "name" or symbol.parts[0].kind == "name"]
-        logs = np.column_stack([np.ones(len(self.target))] + [np.log(self._everywhere(n) + 0 * self.target) for n in names])
+        logs = np.column_stack(
+            [np.ones(len(self.target))] + [np.log(self._everywhere(n) + 0 * self.target) for n in names]
+        )
         solver = np.linalg.pinv(logs) if np.isfinite(logs).all() else None
         for node, required, wrap, _ in self._needs(self.root, self.target, lambda new: new, self._everywhere):
             # Any coefficient, and any missing product of symbols, is solved for rather than tried.
@@ -251,13 +223,22 @@ class Search:
             size, *powers = solver @ np.log(np.abs(missing))
             if np.allclose(powers, np.round(powers), atol=1e-4) and min(powers, default=0) > -0.5 and -7 < size < 25:
                 factors = [tree.power(name, round(k)) for name, k in zip(names, powers, strict=True) if round(k)]
-                term = edits.times(tree.number(Fraction(math.exp(size)).limit_denominator(1000) * int(np.sign(missing[0]))), *factors)
+                term = edits.times(
+                    tree.number(Fraction(math.exp(size)).limit_denominator(1000) * int(np.sign(missing[0]))), *factors
+                )
                 if node.kind != "number" or not factors:
-                    yield 1.35 + 0.05 * (node.kind != "sum"), partial(wrap, term if node.kind == "number" else edits.plus(node, term))
+                    yield (
+                        1.35 + 0.05 * (node.kind != "sum"),
+                        partial(wrap, term if node.kind == "number" else edits.plus(node, term)),
+                    )
 
     def _with(self, node: Expr, values: Any) -> Any:
         """The root's value when `node` has other `values` in all its places."""
-        known = {other: value for other, value in self.known.items() if other in self.counts and not node.names <= other.names}
+        known = {
+            other: value
+            for other, value in self.known.items()
+            if other in self.counts and not node.names <= other.names
+        }
         return _FLOATS.evaluate(self.root, self.here, known | {node: values})
 
     def _confusions(self, target: float) -> Iterator[Hit]:
@@ -300,7 +281,9 @@ class Search:
                 yield cost, partial(lambda wrap, build: wrap(build()), wrap, build)
         moves = [(move, place) for place in places for move in self._rearrangements(place[0], place[3])]
         moves.sort(key=lambda pair: (pair[0][0], len(self._singles(pair[1][0], pair[1][3]).values)))
-        moves = [pair for pair in moves if pair[0][0] >= 1.1 or pair[1][0].kind in ("sum", "product", "power", "series")]
+        moves = [
+            pair for pair in moves if pair[0][0] >= 1.1 or pair[1][0].kind in ("sum", "product", "power", "series")
+        ]
         for (first, new), (_, required, wrap, is_factor) in moves[:MOST_REARRANGEMENTS]:
             for cost, build in self._singles(new, is_factor).equal_to(required, extra=first):
                 yield cost, partial(lambda wrap, build: wrap(build()), wrap, build)
@@ -310,19 +293,23 @@ class Search:
         if node.kind not in ("sum", "equation", "product", "quotient"):
             return
         inner = [self._singles(part, node.kind == "product") for part in node.parts]
-        every = _Variants.joined([_Variants(self._forward(node, i, v.values), v.costs, v.build) for i, v in enumerate(inner)])
+        every = Variants.joined(
+            [Variants(self._forward(node, i, v.values), v.costs, v.build) for i, v in enumerate(inner)]
+        )
         owners, now = np.repeat(np.arange(len(inner)), [len(v.values) for v in inner]), self.value(node)
         adds = node.kind in ("sum", "equation")
         keys = required + now - every.values if adds else required * now / every.values
 
         def build(a: int, b: int) -> Expr:
-            (i, first), (j, second) = sorted([(owners[a], every.build(a)), (owners[b], every.build(b))], key=lambda p: p[0])
+            (i, first), (j, second) = sorted(
+                [(owners[a], every.build(a)), (owners[b], every.build(b))], key=lambda p: p[0]
+            )
             return _put(_put(node, j, second), i, first)
 
         def costs(a: Any, b: Any) -> Any:
             return np.where(owners[a] < owners[b], every.costs[a] + every.costs[b], np.inf)
 
-        for a, b in _matches(keys, every.values, costs):
+        for a, b in matches(keys, every.values, costs):
             yield every.costs[a] + every.costs[b], partial(build, a, b)
 
     def _stacked(self, node: Expr, required: Any, is_factor: bool) -> Iterator[Hit]:
@@ -333,8 +320,11 @@ class Search:
         keys = [(required - shift) / scale for scale, shift, _, _ in ways]
         way = np.repeat(np.arange(len(ways)), list(map(len, keys)))
         place, extra = np.concatenate([np.arange(len(k)) for k in keys]), np.array([w[2] for w in ways])[way]
-        for a, b in _matches(np.concatenate(keys), inner.values, lambda a, b: extra[a] + inner.costs[b]):
-            yield extra[a] + inner.costs[b], partial(lambda a, b: ways[way[a]][3](inner.build(b), place[a]), a, b)
+        for a, b in matches(np.concatenate(keys), inner.values, lambda a, b: extra[a] + inner.costs[b]):
+            yield (
+                extra[a] + inner.costs[b],
+                partial(lambda a, b: ways[way[a]][3](inner.build(b), int(place[a])), a, b),
+            )
 
 
 def _at_places(root: Expr, old: Expr, new: Expr, choice: int) -> Expr:

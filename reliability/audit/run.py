@@ -57,7 +57,11 @@ def _audit(contents: Contents, progress: Callable[[str], None]) -> Result:
     for system in contents.systems:
         progress(system.source.id)
         is_kernel = system.form == "kernel"
-        findings += kernels.check(system, contents.vocabulary) if is_kernel else SystemAudit(system, contents.vocabulary).findings()
+        findings += (
+            kernels.check(system, contents.vocabulary)
+            if is_kernel
+            else SystemAudit(system, contents.vocabulary).findings()
+        )
     progress("formulas")
     formulas = FormulaAudit(contents)
     judged = formulas.findings()

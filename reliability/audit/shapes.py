@@ -46,4 +46,6 @@ def compare_with_cuts(printed: Quantity, formula: Formula) -> Comparison:
             evidence = {"at": {"alpha": numeral(alpha)}, "printed": numeral(value), "true": numeral(end.value)}
             message = f"At alpha = {numeral(alpha)} it gives {both_ways(value)} and the model {both_ways(end.value)}."
             return Comparison("discrepant", message, True, evidence)
-    return Comparison("undecided", f"Nothing refutes it at {len(LEVELS)} levels, but no one corner is proved extreme.", False)
+    return Comparison(
+        "undecided", f"Nothing refutes it at {len(LEVELS)} levels, but no one corner is proved extreme.", False
+    )

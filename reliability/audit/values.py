@@ -96,7 +96,9 @@ def check(cell: Cell) -> tuple[Finding, Truth | None]:
     message += f", difference {details['difference']:.2g}." if "difference" in details else "."
     if details["proved"] is False:
         message += " The computed end comes from a search, " + (
-            "which proves nothing here." if verdict == "undecided" else "but a value attained or a coarse bound decides."
+            "which proves nothing here."
+            if verdict == "undecided"
+            else "but a value attained or a coarse bound decides."
         )
     elif verdict == "undecided":
         message += " The computation is not precise enough to decide the last digit."
@@ -110,7 +112,8 @@ def _with_rounded_inputs(cell: Cell, printed: Printed) -> tuple[Verdict, str]:
     names = sorted(set(cell.rounded) & cell.quantity.names)
     box = box_at(cell.settings, Fraction(not cell.index) if cell.alpha is None else cell.alpha)
     least, greatest = extremes(cell.quantity, box | {name: cell.rounded[name] for name in names})
-    remark = f" With {', '.join(names)} rounded, the value ranges from {to_float(least.value):.7g} to {to_float(greatest.value):.7g}"
+    span = f"{to_float(least.value):.7g} to {to_float(greatest.value):.7g}"
+    remark = f" With {', '.join(names)} rounded, the value ranges from {span}"
     if judge(printed, least.value, greatest.value) != "discrepant":
         return "undecided", remark + ", which admits the printed number."
     if least.bound is None or greatest.bound is None:

@@ -167,7 +167,7 @@ class Balls(Arithmetic):
 
 
 FLOATS, BALLS = Floats(), Balls()
-EXACT, PATIENT = Exact(20_000), Exact(Floats.steps)  # the second for a caller who wants nothing but the fraction
+EXACT, PATIENT = (Exact(20_000), Exact(Floats.steps))  # the second for a caller who wants nothing but the fraction
 
 
 def to_fraction(value: Any) -> Fraction:

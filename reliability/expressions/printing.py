@@ -15,7 +15,9 @@ _ATOMS = ("number", "name", "defined", "call")
 def numeral(value: Fraction | float, digits: int = 10) -> str:
     """A number for people: a short decimal or fraction where that is exact, else so many digits."""
     if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) < 10**7:
-        return format(Decimal(value.numerator) / value.denominator, "f") if 10**7 % value.denominator == 0 else str(value)
+        return (
+            format(Decimal(value.numerator) / value.denominator, "f") if 10**7 % value.denominator == 0 else str(value)
+        )
     if isinstance(value, Fraction) and not 1e-300 < abs(value) < 1e300:
         return f"{Context(prec=digits).divide(value.numerator, value.denominator):g}"
     return f"{float(value):.{digits}g}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpz_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
 from reliability import limits
 from reliability.errors import NotExact, TooLarge
@@ -15,7 +15,21 @@ from reliability.expressions.tree import Expr
 Polynomial = Any  # flint.fmpz_mpoly
 MOST_TERMS = 30_000
 MOST_COLLECTED = 400
-MOST_WORK = 60_000_000  # products of terms; counted, not timed, so that every machine decides alike
+MOST_WORK = 200_000_000  # products of terms; counted, not timed, so that every machine decides alike
+
+
+def factors(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """The content and the irreducible factors; a polynomial too large to factor is its own factor."""
+    if len(polynomial) > 5000:
+        return 1, [(polynomial, 1)]
+    # Over the rationals, because python-flint 0.9 overflows when it sorts integer factors with long coefficients.
+    ring = polynomial.context()
+    content, found = over_rationals(polynomial).factor()
+    return int(content), [(ring.from_dict({key: c.p for key, c in factor.terms()}), int(k)) for factor, k in found]
+
+
+def over_rationals(polynomial: Polynomial) -> Any:
+    return fmpq_mpoly(polynomial, fmpq_mpoly_ctx.from_context(polynomial.context()))
 
 
 class Field(Arithmetic):
@@ -105,9 +119,9 @@ class Field(Arithmetic):
 
     def factored(self, polynomial: Polynomial) -> tuple[int, Expr]:
         """The sign of a polynomial's content, and the rest as a product. (1 - c) is preferred to (c - 1)."""
-        content, factors = polynomial.factor() if len(polynomial) <= 3000 else (1, [(polynomial, 1)])
+        content, found = factors(polynomial)
         parts = []
-        for factor, times in sorted(factors, key=lambda pair: (len(pair[0]), -pair[0].total_degree())):
+        for factor, times in sorted(found, key=lambda pair: (len(pair[0]), -pair[0].total_degree())):
             if factor.coeffs()[-1] < 0:
                 factor, content = -factor, content * (-1) ** times
             parts.append(tree.power(self.expression(factor), int(times)))

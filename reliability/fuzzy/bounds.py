@@ -7,10 +7,10 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq
 
 from reliability.errors import NotExact
-from reliability.expressions.rational import Field, Polynomial, Rational
+from reliability.expressions.rational import Field, Polynomial, Rational, factors, over_rationals
 from reliability.fuzzy.numbers import Box, Range, split
 from reliability.fuzzy.search import Search
 from reliability.fuzzy.signs import negative_point, sign_on
@@ -75,7 +75,7 @@ def _zero_slices(quantity: Quantity, box: Box) -> tuple[list[dict[str, Range]], 
     chain = quantity.model.at(fixed) if quantity.measures else None
     for expr in chain.expressions if chain else ():
         rate = field.evaluate(expr, field.values(fixed)) if expr.names & set(free) else None
-        for factor, _ in (rate.top * rate.bottom).factor()[1] if rate else ():
+        for factor, _ in factors(rate.top * rate.bottom)[1] if rate else ():
             if any(negative_point(s * factor, field, free, strict=True) == "none" for s in (1, -1)):
                 continue
             used = [name for name, degree in zip(field.names, factor.degrees(), strict=True) if degree]
@@ -105,10 +105,9 @@ def _rational(quantity: Quantity, box: Box, degenerate: bool) -> tuple[Extreme, 
     except Infinite:
         middle = {name: (low + high) / 2 for name, (low, high) in box.items()}
         return Extreme(math.inf, middle, math.inf), Extreme(math.inf, middle, math.inf)
-    for factor, times in form.bottom.factor()[1] if not sign_on(form.bottom, form.field, free, plainly=True) else ():
-        ends = [negative_point(sign * factor, form.field, free) for sign in (1, -1)]
-        if times % 2 and not isinstance(ends[0], str) and not isinstance(ends[1], str):  # a pole, of both signs
-            return Extreme(-math.inf, fixed | ends[0], -math.inf), Extreme(math.inf, fixed | ends[1], math.inf)
+    poles = list(_poles(form, free))
+    for pole in (fixed | point for point, order in poles if order % 2):
+        return Extreme(-math.inf, pole, -math.inf), Extreme(math.inf, pole, math.inf)
     below = sign_on(form.bottom, form.field, free)
     if not below:
         raise NotExact("the denominator's sign is not known")
@@ -119,15 +118,30 @@ def _rational(quantity: Quantity, box: Box, degenerate: bool) -> tuple[Extreme, 
     found = []
     for sign in (1, -1):
         face = {n: (ends[sign * slopes[n] < 0],) * 2 if slopes.get(n) else ends for n, ends in free.items()}
+        if poles and sign_on(top, form.field, free) == -sign:
+            found.append(Extreme(-sign * math.inf, fixed | poles[0][0], -sign * math.inf))
+            continue
         end = _least(Search(quantity, dict(box) | face), sign * top, bottom, form.field, sign, smooth)
         found.append(Extreme(sign * end.value, end.point, None if end.bound is None else sign * end.bound))
     return found[0], found[1]
 
 
+def _poles(form: Rational, free: Box) -> Iterator[tuple[dict[str, Fraction], int]]:
+    """A point beside each surface in the box across which a factor of the denominator changes sign, and its order."""
+    field = form.field
+    for factor, order in () if sign_on(form.bottom, field, free, plainly=True) else factors(form.bottom)[1]:
+        below, above = (negative_point(sign * factor, field, free) for sign in (1, -1))
+        if isinstance(below, str) or isinstance(above, str):
+            continue
+        for _ in range(50):
+            middle = {name: (below[name] + above[name]) / 2 for name in free}
+            below, above = (middle, above) if _value_at(factor, field, middle) < 0 else (below, middle)
+        yield below, order
+
+
 def _value_at(polynomial: Polynomial, field: Field, point: Point) -> Fraction:
-    ring = fmpq_mpoly_ctx.from_context(field.ring)
     arguments = [fmpq(point[name].numerator, point[name].denominator) for name in field.names]
-    value = fmpq_mpoly(polynomial, ring)(*arguments)
+    value = over_rationals(polynomial)(*arguments)
     return Fraction(int(value.p), int(value.q))
 
 

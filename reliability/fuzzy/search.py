@@ -57,7 +57,9 @@ class Search:
         for _ in range(60):
             directions = np.vstack([np.eye(len(shares)), 8 * (shares - trail)])
             trials = np.clip(shares + steps[None, :, None] * directions[:, None, :], 0, 1)
-            values = np.nan_to_num(sign * self.values(trials.reshape(-1, len(shares))), nan=np.inf, posinf=np.inf, neginf=-np.inf)
+            values = np.nan_to_num(
+                sign * self.values(trials.reshape(-1, len(shares))), nan=np.inf, posinf=np.inf, neginf=-np.inf
+            )
             winner = int(values.argmin())
             if not values[winner] < (best - 1e-15 * abs(best) if np.isfinite(best) else best):
                 break

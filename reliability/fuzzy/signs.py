@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from reliability.expressions.rational import Field, Polynomial
+from reliability.expressions.rational import Field, Polynomial, factors
 from reliability.fuzzy.numbers import Box, Range
 
 MOST_WORK = 20_000_000  # products of coefficients
@@ -45,7 +45,9 @@ def _to_bernstein(degree: int, ends: Range) -> Any:
     """A positive multiple of the matrix from powers to Bernstein coefficients between `ends`."""
     unit = lcm(ends[0].denominator, ends[1].denominator)
     low, width, size = int(ends[0] * unit), int((ends[1] - ends[0]) * unit), range(degree + 1)
-    shift = [[comb(j, k) * low ** (j - k) * width**k * unit ** (degree - j) if j >= k else 0 for j in size] for k in size]
+    shift = [
+        [comb(j, k) * low ** (j - k) * width**k * unit ** (degree - j) if j >= k else 0 for j in size] for k in size
+    ]
     basis = [[comb(i, k) * factorial(k) * factorial(degree - k) for k in size] for i in size]
     return np.array(basis, dtype=object) @ np.array(shift, dtype=object)
 
@@ -92,7 +94,9 @@ def _positive_in_floats(polynomial: Polynomial, shape: list[int], sides: list[Ra
     return bool(np.all(tensor[..., 0] > tensor[..., 1] * (1 + error) + 1e-290))
 
 
-def negative_point(polynomial: Polynomial, field: Field, box: Box, strict: bool = False) -> dict[str, Fraction] | Literal["none", "unknown"]:
+def negative_point(
+    polynomial: Polynomial, field: Field, box: Box, strict: bool = False
+) -> dict[str, Fraction] | Literal["none", "unknown"]:
     """A point of the box where the polynomial is negative (with `strict`, or zero); or that there is none."""
     if not strict and _plain_sign(polynomial, field, box) > 0:
         return "none"
@@ -100,7 +104,11 @@ def negative_point(polynomial: Polynomial, field: Field, box: Box, strict: bool 
     shape = [max(int(degree), 0) + 1 for degree in polynomial.degrees()][: len(names)]
     work = prod(shape) * sum(shape)
     if work > MOST_WORK / 10:
-        return "none" if prod(shape) <= MOST_FLOATS and _positive_in_floats(polynomial, shape, [box[n] for n in names]) else "unknown"
+        return (
+            "none"
+            if prod(shape) <= MOST_FLOATS and _positive_in_floats(polynomial, shape, [box[n] for n in names])
+            else "unknown"
+        )
     tensor = np.zeros(shape or [1], dtype=object)
     for exponents, coefficient in polynomial.terms():
         tensor[tuple(map(int, exponents))] = int(coefficient)
@@ -121,7 +129,10 @@ def negative_point(polynomial: Polynomial, field: Field, box: Box, strict: bool 
             return {name: ends[axis][int(sides[axis])] for axis, name in enumerate(names)}
         if tensor.min() >= strict:
             continue
-        bends = [np.abs(np.diff(tensor, min(n - 1, 2), axis)).max() * n if n > 1 else -1 for axis, n in enumerate(tensor.shape)]
+        bends = [
+            np.abs(np.diff(tensor, min(n - 1, 2), axis)).max() * n if n > 1 else -1
+            for axis, n in enumerate(tensor.shape)
+        ]
         axis = bends.index(max(bends))
         degree, (low, high) = tensor.shape[axis] - 1, ends[axis]
         work += tensor.size * (2 * degree + 6 * len(names)) * (1 + bits // 500) + 5000
@@ -139,8 +150,8 @@ def sign_on(polynomial: Polynomial, field: Field, box: Box, plainly: bool = Fals
     """1 if proved never negative on the box, -1 if never positive, else 0. `plainly` tries only the terms."""
     if (sign := _plain_sign(polynomial, field, box)) or plainly:
         return sign
-    sign, factors = polynomial.factor() if len(polynomial) < 5000 else (1, [(polynomial, 1)])
-    for factor in (factor for factor, times in factors if times % 2):
+    sign, found = factors(polynomial)
+    for factor in (factor for factor, times in found if times % 2):
         proved = (s for s in (1, -1) if negative_point(s * factor, field, box) == "none")
         sign *= _plain_sign(factor, field, box) or next(proved, 0)
         if not sign:

@@ -96,14 +96,18 @@ def race(clocks: Sequence[Clock], values: Sequence[Mapping[str, Any]], arithmeti
         for i in range(len(rates))
     ]
     with np.errstate(all="raise"):
-        bounds = [next(_erlang_rates([i], shapes, [c.reshape(2, -1) for c in at], FLOATS)) for i, at in enumerate(corners)]
+        bounds = [
+            next(_erlang_rates([i], shapes, [c.reshape(2, -1) for c in at], FLOATS)) for i, at in enumerate(corners)
+        ]
     return [Interval.around(*bound, error=1e-10) for bound in bounds]
 
 
 def _erlang_rates(winners: Iterable[int], shapes: list[int], rates: list[Any], arithmetic: Arithmetic) -> Iterator[Any]:
     """A winner's rate times the share of the holding time that it spends in its last phase."""
     total, one, everything = arithmetic.total, arithmetic.number(1), arithmetic.total(rates)
-    ticks = [list(accumulate([one] + [r / everything] * (k - 1), operator.mul)) for k, r in zip(shapes, rates, strict=True)]
+    ticks = [
+        list(accumulate([one] + [r / everything] * (k - 1), operator.mul)) for k, r in zip(shapes, rates, strict=True)
+    ]
 
     def orders(n: int, k: int, chance: Any) -> Any:
         """`chance` times the number of ways to interleave n ticks with k."""
@@ -115,7 +119,9 @@ def _erlang_rates(winners: Iterable[int], shapes: list[int], rates: list[Any], a
 
     for winner in winners:
         others = reduce(together, ticks[:winner] + ticks[winner + 1 :] or [[one]])
-        in_phase = [tick * total([orders(n, k, c) for n, c in enumerate(others)]) for k, tick in enumerate(ticks[winner])]
+        in_phase = [
+            tick * total([orders(n, k, c) for n, c in enumerate(others)]) for k, tick in enumerate(ticks[winner])
+        ]
         yield rates[winner] * in_phase[-1] / total(in_phase)
 
 
@@ -127,7 +133,7 @@ def _integrate(clocks: Sequence[Clock], values: Sequence[Mapping[str, Any]]) -> 
     columns = [{key: np.broadcast_to(v, shape).astype(float).reshape(-1, 1) for key, v in a.items()} for a in values]
     fixed = {i: columns[i]["time"] for i, clock in enumerate(clocks) if clock.kind == "deterministic"}
     random = {i: clock.distribution(columns[i]) for i, clock in enumerate(clocks) if i not in fixed}
-    deadline = reduce(np.minimum, fixed.values(), np.inf)
+    deadline: Any = np.min(np.broadcast_arrays(np.inf, *fixed.values()), axis=0)
     if np.any(sum(time == deadline for time in fixed.values()) > 1):
         names = " and ".join(clocks[i].name for i, time in fixed.items() if np.any(time == deadline))
         raise SolveError(f"the deterministic clocks {names} tie, so the next state is not defined")

@@ -99,7 +99,7 @@ class Family:
             firing = [np.flatnonzero(np.broadcast_to(rule.when(values), len(grid[0]))) for rule in self.rules]
         if start < 0:
             raise InputError("the initial state lies outside the variables' ranges")
-        sources, targets = np.concatenate(firing), np.concatenate([g[f] for g, f in zip(goals, firing, strict=True)])
+        sources, targets = (np.concatenate(firing), np.concatenate([g[f] for g, f in zip(goals, firing, strict=True)]))
         graph = matrix(len(grid[0]), sources, targets, (targets >= 0) * 1.0)
         reached = np.sort(csgraph.breadth_first_order(graph, start, return_predecessors=False))
         states = [",".join(map(str, state)) for state in grid[:, reached].T.tolist()]
@@ -134,7 +134,9 @@ def _folded(expr: Expr, numbers: Mapping[str, Expr]) -> Expr:
     """`expr` with the variables put in and the arithmetic among whole numbers done."""
 
     def fold(node: Expr) -> Expr | None:
-        if not node.names and not any(part.kind == "power" or part.value in ("exp", "ln", "sqrt") for part in node.walk()):
+        if not node.names and not any(
+            part.kind == "power" or part.value in ("exp", "ln", "sqrt") for part in node.walk()
+        ):
             return tree.number(constant(node))
         if node.kind != "product":
             return None

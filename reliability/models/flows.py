@@ -84,7 +84,9 @@ def leaks(system: Sequence[Flow], field: Field) -> list[str]:
     for symbol in dict.fromkeys(name for flow in system for name in flow.rates):
         terms = [(flow.label, flow.rates[symbol]) for flow in system if symbol in flow.rates]
         if net := field.total([rate for _, rate in terms]):
-            listed = ", ".join(f"{plain(rate.expression())} in {label}" for label, rate in terms) if len(terms) < 5 else ""
+            listed = (
+                ", ".join(f"{plain(rate.expression())} in {label}" for label, rate in terms) if len(terms) < 5 else ""
+            )
             listed = listed or "in " + ", ".join(dict.fromkeys(label for label, _ in terms))
             shown = plain(tree.name(symbol))
             found.append(f"the coefficients of {shown} add up to {plain(net.expression())}, not 0 ({listed})")

@@ -38,7 +38,9 @@ def clocks_of(chain: Chain) -> list[Clock]:
 
 
 def definitions(chain: Chain) -> dict[str, Expr]:
-    return {_cumulative(c): tree.total([tree.number(1), tree.negative(tree.name(survival(c)))]) for c in clocks_of(chain)}
+    return {
+        _cumulative(c): tree.total([tree.number(1), tree.negative(tree.name(survival(c)))]) for c in clocks_of(chain)
+    }
 
 
 def scope(chain: Chain) -> Scope:
@@ -85,9 +87,13 @@ def integral(chain: Chain, density: Expr, point: Mapping[str, Any]) -> float | N
         return None
     used = [clock for clock in clocks if density.names & {clock.symbol, survival(clock)}]
     laws = {c: c.distribution({key: FLOATS.evaluate(e, values) for key, e in c.arguments.items()}) for c in used}
-    edges = np.unique([0, *(x for law in laws.values() for x in (*law.ppf(np.array([1e-9, 0.5])), *law.isf(np.array([1e-4, 1e-14]))))])
+    edges = np.unique(
+        [0, *(x for law in laws.values() for x in (*law.ppf(np.array([1e-9, 0.5])), *law.isf(np.array([1e-4, 1e-14]))))]
+    )
 
     (nodes, weights), halves = leggauss(60), np.diff(edges)[:, None] / 2
     times = edges[:-1, None] + halves * (1 + nodes)
-    symbols = {c.symbol: law.pdf(times) for c, law in laws.items()} | {survival(c): law.sf(times) for c, law in laws.items()}
+    symbols = {c.symbol: law.pdf(times) for c, law in laws.items()} | {
+        survival(c): law.sf(times) for c, law in laws.items()
+    }
     return float(np.sum(halves * weights * FLOATS.evaluate(density, symbols)))

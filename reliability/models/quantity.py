@@ -13,16 +13,7 @@ from numpy.typing import NDArray
 
 from reliability.errors import NotExact, SolveError, TooLarge
 from reliability.expressions import tree
-from reliability.expressions.arithmetic import (
-    BALLS,
-    EXACT,
-    FLOATS,
-    PATIENT,
-    Arithmetic,
-    Split,
-    to_float,
-    to_fraction,
-)
+from reliability.expressions.arithmetic import BALLS, EXACT, FLOATS, PATIENT, Arithmetic, Split, to_float, to_fraction
 from reliability.expressions.rational import Field, Rational
 from reliability.expressions.tree import Expr
 from reliability.models.chain import Model
@@ -31,7 +22,7 @@ from reliability.models.measures import Measure, measure
 from reliability.models.solver import Infinite, Solver
 
 Point = Mapping[str, Fraction]
-Real = Fraction | float  # a float only for infinity
+Real = Any  # a Fraction, or a float for infinity; typing cannot follow arithmetic on their union
 CHUNK = 10_000  # points at a time: their arrays stay in the processor's cache
 
 
@@ -124,7 +115,9 @@ class Quantity:
             for kind in (np.float64, np.longdouble):
                 try:
                     with np.errstate(all="raise"):
-                        result = self.evaluate({n: v.astype(kind, copy=False) for n, v in values.items()}, FLOATS, sizes)
+                        result = self.evaluate(
+                            {n: v.astype(kind, copy=False) for n, v in values.items()}, FLOATS, sizes
+                        )
                     with np.errstate(all="ignore"):
                         return result.astype(float)
                 except FloatingPointError:
@@ -150,7 +143,9 @@ class Quantity:
     def exact(self, point: Point, patiently: bool = False) -> Real:
         arithmetic = PATIENT if patiently else EXACT
         try:
-            return to_fraction(self.evaluate({name: EXACT.number(point[name]) for name in self.names}, arithmetic, point))
+            return to_fraction(
+                self.evaluate({name: EXACT.number(point[name]) for name in self.names}, arithmetic, point)
+            )
         except ZeroDivisionError:
             raise Undefined("division by zero at these parameter values") from None
         except Infinite:
@@ -169,7 +164,7 @@ class Quantity:
             ball = self._ball(point)
             if ball.is_finite():
                 middle, radius = to_fraction(ball.mid()), to_fraction(ball.rad())
-                if radius < Fraction(1, 10**40) * max(1, abs(middle)):
+                if radius * 10**40 < 1 + abs(middle):
                     return middle - radius, middle + radius
         except (NotExact, Infinite):
             pass

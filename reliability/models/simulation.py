@@ -68,7 +68,9 @@ class Simulator:
             before = states[active]
             for state in occupied:
                 here, race = active[before == state], self.races.get(state, [])
-                draws = np.array([self._draw(c.kind, given, len(here)) for _, c, given in race] or [[np.inf] * len(here)])
+                draws = np.array(
+                    [self._draw(c.kind, given, len(here)) for _, c, given in race] or [[np.inf] * len(here)]
+                )
                 stay = draws.min(axis=0)
                 if ((draws == stay).sum(axis=0) > 1).any():
                     raise SolveError(f"two deterministic clocks tie in state {self.chain.states[state]}")
@@ -103,7 +105,7 @@ def simulate(
         raise SolveError("the simulator gives mean times and probabilities, not densities or transforms")
     if not (100 <= runs <= 10_000_000 and 0 < confidence < 1 and seed >= 0 and time >= 0):
         raise InputError("give 100 to 10,000,000 runs, a confidence between 0 and 1, and no negative seed or time")
-    simulator, z = Simulator(chain, point, measure.absorbing, seed), NormalDist().inv_cdf((1 + confidence) / 2)
+    simulator, z = (Simulator(chain, point, measure.absorbing, seed), NormalDist().inv_cdf((1 + confidence) / 2))
     degrees, indices = chain.degrees, np.arange(len(chain.states))
     options = {"success": degrees, "failure": 1 - degrees, "working": (degrees > 0) * 1.0}
     weights = (indices == chain.index(measure.state)) * 1.0 if measure.state else options[measure.weight]

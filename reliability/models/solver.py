@@ -134,8 +134,12 @@ class Solver:
         return [(chance / self.arithmetic.total(list(times.values())), times) for chance, times in classes]
 
     def _life(self, _: None) -> list[tuple[Any, dict[int, Any]]] | None:
-        reduced = Elimination(self.rates, self.chain.initial, self.arithmetic)
-        if any(self.chain.success[end] for end in reduced.ends):
+        rates, up = dict[Edge, Any](), self.chain.success
+        for (source, target), rate in self.rates.items():  # it does not matter which down state is reached
+            edge = (source, target if up[target] else _EXIT)
+            rates[edge] = rates[edge] + rate if edge in rates else rate
+        reduced = Elimination(rates, self.chain.initial if up[self.chain.initial] else _EXIT, self.arithmetic)
+        if set(reduced.ends) != {_EXIT}:
             return None
         return [(self.arithmetic.number(1), reduced.times())]
 

@@ -25,7 +25,9 @@ def audit(results: Sequence[Result], format: str, colour: bool = False) -> str:
         from reliability.report import pages
 
         return pages.report(results)
-    return {"json": data.as_json, "csv": data.as_csv, "junit": data.as_junit, "markdown": markdown.report}[format](results)
+    return {"json": data.as_json, "csv": data.as_csv, "junit": data.as_junit, "markdown": markdown.report}[format](
+        results
+    )
 
 
 def _text(value: Any) -> str:
@@ -41,7 +43,9 @@ def fields(answer: Mapping[str, Any], format: str) -> str:
     answer = {k: str(fmpq(v.numerator, v.denominator)) if isinstance(v, Fraction) else v for k, v in answer.items()}
     if format == "json":
         return json.dumps(data.jsonable(answer)) + "\n"
-    return "".join(f"{key.replace('_', ' '):12}" * (len(answer) > 1) + harmless(_text(v)) + "\n" for key, v in answer.items())
+    return "".join(
+        f"{key.replace('_', ' '):12}" * (len(answer) > 1) + harmless(_text(v)) + "\n" for key, v in answer.items()
+    )
 
 
 def table(frame: Any, format: str) -> str:

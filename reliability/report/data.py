@@ -50,7 +50,9 @@ def as_json(results: Sequence[Result]) -> str:
 def _rows(results: Sequence[Result]) -> Iterable[list[Any]]:
     for result in results:
         causes = {cell: explanation.summary for explanation in result.explanations[::-1] for cell in explanation.cells}
-        yield from ([result.contents.id, *(getattr(f, name) for name in FIELDS), causes.get(f.id)] for f in result.findings)
+        yield from (
+            [result.contents.id, *(getattr(f, name) for name in FIELDS), causes.get(f.id)] for f in result.findings
+        )
 
 
 def as_frame(results: Sequence[Result]) -> Any:
@@ -82,15 +84,29 @@ def as_csv(results: Sequence[Result]) -> str:
 
 def as_junit(results: Sequence[Result]) -> str:
     """A discrepancy is a failure; what is undecided or unreadable is skipped."""
-    root, outcomes = ElementTree.Element("testsuites"), {"discrepant": "failure", "undecided": "skipped", "unreadable": "skipped"}
+    root, outcomes = (
+        ElementTree.Element("testsuites"),
+        {"discrepant": "failure", "undecided": "skipped", "unreadable": "skipped"},
+    )
     for result in results:
-        study, found = harmless(result.contents.id), [outcomes.get(finding.verdict) for finding in result.findings]
-        counts = {"tests": len(found), "failures": found.count("failure"), "errors": 0, "skipped": found.count("skipped")}
+        study, found = (harmless(result.contents.id), [outcomes.get(finding.verdict) for finding in result.findings])
+        counts = {
+            "tests": len(found),
+            "failures": found.count("failure"),
+            "errors": 0,
+            "skipped": found.count("skipped"),
+        }
         suite = ElementTree.SubElement(root, "testsuite", {"name": study} | {key: str(n) for key, n in counts.items()})
         for finding, outcome in zip(result.findings, found, strict=True):
-            case = ElementTree.SubElement(suite, "testcase", classname=f"{study}.{finding.kind}", name=harmless(finding.id))
+            case = ElementTree.SubElement(
+                suite, "testcase", classname=f"{study}.{finding.kind}", name=harmless(finding.id)
+            )
             if outcome:
-                detail = ElementTree.SubElement(case, outcome, message=harmless(f"{finding.verdict}: {finding.message}"))
-                detail.text = harmless(f"printed: {finding.printed}" + f"\nrepair: {finding.repair}" * bool(finding.repair))
+                detail = ElementTree.SubElement(
+                    case, outcome, message=harmless(f"{finding.verdict}: {finding.message}")
+                )
+                detail.text = harmless(
+                    f"printed: {finding.printed}" + f"\nrepair: {finding.repair}" * bool(finding.repair)
+                )
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"

@@ -26,7 +26,9 @@ def describe(timing: Timing) -> str:
 
 
 def states(chain: Chain) -> list[tuple[str, str]]:
-    roles = ({0: "down", 1: "up"}.get(degree) or f"up to the degree {numeral(degree)}" for degree in chain.success)  # type: ignore[call-overload]
+    roles = (
+        "up" if degree == 1 else f"up to the degree {numeral(degree)}" if degree else "down" for degree in chain.success
+    )
     rows = zip(chain.states[:MOST_LISTED], roles, strict=False)
     return [(state, role + ", initial" * (index == chain.initial)) for index, (state, role) in enumerate(rows)]
 
@@ -38,7 +40,7 @@ def transitions(chain: Chain) -> list[tuple[str, str, str]]:
 def _label(timing: Timing) -> str:
     text = timing.symbol or timing.name if isinstance(timing, Clock) else pretty(plain(timing))
     text = re.sub(r"\*(?=[0-9])", "·", text).replace(" + ", "+").replace(" - ", "−")
-    text = re.sub(r"_(\w+)", r'<sub>\1</sub>', html.escape(harmless(text)))
+    text = re.sub(r"_(\w+)", r"<sub>\1</sub>", html.escape(harmless(text)))
     return f"< {text.replace('*', '&#8202;')}&#160;>"
 
 
@@ -69,9 +71,9 @@ def draw(chain: Chain, format: str = "svg") -> bytes:
         look = {"shape": "ellipse", "fillcolor": "#dff0e0"} if degree else {"shape": "box", "fillcolor": "#dddddd"}
         graph.add_node(index, label=f"<{label}>", peripheries=1 + (index == chain.initial), **look)
     depth, edges = {chain.initial: 0}, list(chain.edges())
-    for state in (order := [chain.initial]):
-        fresh = list(dict.fromkeys(j for i, j, _ in edges if i == state and j not in depth))
-        depth |= dict.fromkeys(fresh, depth[state] + 1)
+    for here in (order := [chain.initial]):
+        fresh = list(dict.fromkeys(j for i, j, _ in edges if i == here and j not in depth))
+        depth |= dict.fromkeys(fresh, depth[here] + 1)
         order += fresh
     for source, target, timing in edges:
         # An arrow back towards the start is laid out forwards, so that states line up by their distance.

@@ -26,7 +26,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 def report(results: Sequence[Result]) -> str:
     outlines = [Outline(result) for result in results]
-    rows = [[o.id, kind, *(counts[v] for v in VERDICTS)] for o in outlines for kind, counts in o.counts.items() if counts]
+    rows = [
+        [o.id, kind, *(counts[v] for v in VERDICTS)] for o in outlines for kind, counts in o.counts.items() if counts
+    ]
     blocks = ["# Audit", "Every verdict is on the item as transcribed.", table(["study", "kind", *VERDICTS], rows)]
     return "\n\n".join([*blocks, *(block for outline in outlines for block in _study(outline))]) + "\n"
 
@@ -39,7 +41,9 @@ def _study(outline: Outline) -> Iterator[str]:
         yield from (block for finding in findings for block in _finding(finding, outline))
     for group in outline.tables:
         yield from filter(None, [f"### {escaped(group.id)}: {tally(group.findings)}", escaped(group.note)])
-        yield from (escaped(f"Explanation ({e.found_by}, {e.explains} of {e.of}): {e.summary}") for e in group.explanations)
+        yield from (
+            escaped(f"Explanation ({e.found_by}, {e.explains} of {e.of}): {e.summary}") for e in group.explanations
+        )
         yield from [f"Unexplained: {len(group.unexplained)} of the discrepant cells."] * bool(group.unexplained)
         header = ["cell", "of", "at", "printed", "computed", "difference", "verdict", "note"]
         yield table(header, (
@@ -49,7 +53,10 @@ def _study(outline: Outline) -> Iterator[str]:
         ))  # fmt: skip
     for hypothesis in outline.hypotheses():
         yield from [f"### Hypothesis: {escaped(hypothesis['id'])}", escaped(hypothesis["summary"])]
-        steps = [[s["summary"], "inferred" * s["inferred"], f"{s['explains']} of {hypothesis['of']}"] for s in hypothesis["steps"]]
+        steps = [
+            [s["summary"], "inferred" * s["inferred"], f"{s['explains']} of {hypothesis['of']}"]
+            for s in hypothesis["steps"]
+        ]
         yield table(["step", "", "cells as printed"], steps)
     if outline.verified:
         rows = [[f.id, f.kind, f.printed, f.message, f.note] for f in outline.verified]
@@ -66,7 +73,10 @@ def _finding(finding: Finding, outline: Outline) -> Iterator[str]:
     trees = finding._trees
     lines = [f"printed   {marked(trees.printed)}"] if trees.printed and not trees.changes else []
     for name, *pair in trees.changes:
-        lines += [f"{label}{name}{' = ' * bool(name)}{marked(t)}" for label, t in zip(("printed   ", "repaired  "), pair, strict=True)]
+        lines += [
+            f"{label}{name}{' = ' * bool(name)}{marked(t)}"
+            for label, t in zip(("printed   ", "repaired  "), pair, strict=True)
+        ]
     lines += [f"derived   {finding.derived}"] * bool(finding.derived)
     yield from ["\n".join("    " + " ".join(harmless(line).splitlines()) for line in lines)] * bool(lines)
     yield from (escaped(f"Explanation: {explanation.summary}.") for explanation in outline.explaining(finding.id))

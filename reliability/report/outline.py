@@ -54,7 +54,9 @@ class Outline:
         self.counts = {kind: Counter(f.verdict for f in findings if f.kind == kind) for kind in KINDS}
         self.claims = [finding for finding in findings if finding.kind == "claim"]
         rank = ["nowhere", "in no sample", "in part"]
-        self.refuted = sorted((f for f in self.claims if f.verdict == "discrepant"), key=lambda f: rank.index(f.holds or ""))
+        self.refuted = sorted(
+            (f for f in self.claims if f.verdict == "discrepant"), key=lambda f: rank.index(f.holds or "")
+        )
         single = [finding for finding in findings if finding.kind != "claim" and not finding.table]
         self.errata = sorted((finding for finding in single if finding.verdict == "discrepant"), key=_gravity)
         self.open = [f for f in (*self.claims, *single) if f.verdict in ("truncated", "undecided", "unreadable")]
@@ -64,7 +66,9 @@ class Outline:
         for table in self.spec.tables:
             cells = [finding for finding in findings if finding.table == table.id]
             left = set(self.unexplained).intersection(cell.id for cell in cells)
-            self.tables.append(Table(table.id, table.note, cells, self.explaining(table.id), [c.id for c in cells if c.id in left]))
+            self.tables.append(
+                Table(table.id, table.note, cells, self.explaining(table.id), [c.id for c in cells if c.id in left])
+            )
 
     def explaining(self, name: str) -> list[Explanation]:
         """The explanations of a table, or of one finding."""
@@ -93,4 +97,4 @@ def _gravity(finding: Finding) -> tuple[bool, ...]:
     """Errors of the paper before damage to the copy; results that readers reuse before the steps to them."""
     is_result = (finding.of or "").split(" of ")[-1] in ("mttf", "availability", "unavailability", "reliability")
     kind = finding.kind
-    return finding.origin == "copy", kind == "value", kind == "equation", not is_result, finding.origin == "unplaced"
+    return (finding.origin == "copy", kind == "value", kind == "equation", not is_result, finding.origin == "unplaced")

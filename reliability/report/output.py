@@ -41,7 +41,9 @@ def progress(work: str) -> Iterator[Callable[[str], None]]:
     yield stage
 
 
-def check_targets(targets: Iterable[Path | None], studies: Sequence[Contents], also: Iterable[Path | None] = ()) -> None:
+def check_targets(
+    targets: Iterable[Path | None], studies: Sequence[Contents], also: Iterable[Path | None] = ()
+) -> None:
     """Refuse, before any work, to write where it cannot be done or where input would be lost."""
     inputs = [*filter(None, also), *(contents.path for contents in studies)]
     for contents in studies:

@@ -2,7 +2,7 @@
 
 import base64
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -33,12 +33,17 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {"typeset": typeset.formula, "prose": lambda text: typeset.prose(outline.harmless(text))}
     environment.filters |= {"latex": printing.latex, "python": printing.python, "setting": show, "symbol": tree.name}
     environment.filters |= {"tally": outline.tally, "remarks": outline.remarks}
-    environment.globals |= {"VERDICTS": VERDICTS, "MARKS": outline.MARKS, "diagram": diagram, "pictures": _table_pictures}
+    environment.globals |= {
+        "VERDICTS": VERDICTS,
+        "MARKS": outline.MARKS,
+        "diagram": diagram,
+        "pictures": _table_pictures,
+    }
     environment.globals |= {"figures": _figures, "drawing": _drawing}
     return environment
 
 
-def _drawn(wanted: dict[str, Callable[[], bytes]]) -> Iterator[Picture]:
+def _drawn(wanted: Mapping[str, Callable[[], bytes]]) -> Iterator[Picture]:
     """A picture that the model cannot give is left out; the findings say all that it would."""
     for caption, draw in wanted.items():
         with contextlib.suppress(ReliabilityError):
@@ -53,7 +58,9 @@ def _drawing(model: Any) -> Iterator[Picture]:
 def _table_pictures(study: Outline, table: Table) -> Iterator[Picture]:
     cells, wanted = study.result.contents.groups()[table.id], {}
     for quantity in dict.fromkeys(cell.quantity for cell in cells):
-        own, findings = zip(*((c, f) for c, f in zip(cells, table.findings, strict=True) if c.quantity == quantity), strict=True)
+        own, findings = zip(
+            *((c, f) for c, f in zip(cells, table.findings, strict=True) if c.quantity == quantity), strict=True
+        )
         subject = own[0].of + f" ({quantity.model.name})" * (len(study.spec.models) > 1 and bool(quantity.measures))
         if all(cell.end for cell in own):
             settings = list({tuple(cell.settings.items()): cell.settings for cell in own}.values())
@@ -66,7 +73,9 @@ def _table_pictures(study: Outline, table: Table) -> Iterator[Picture]:
 
 def _figures(study: Outline) -> Iterator[Picture]:
     figures = study.result.contents.figures
-    return _drawn({f"{figure.spec.id}, drawn from the model.": partial(plots.stated_figure, figure) for figure in figures})
+    return _drawn(
+        {f"{figure.spec.id}, drawn from the model.": partial(plots.stated_figure, figure) for figure in figures}
+    )
 
 
 def _embedded(picture: bytes) -> str:

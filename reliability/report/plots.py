@@ -29,7 +29,9 @@ _STYLE: Any = {
 }  # fmt: skip
 _LOOKS = [
     {"color": colour, "linestyle": line}
-    for colour, line in zip(["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#555555", "#e69f00"], itertools.cycle(["-", "--", "-.", ":"]))
+    for colour, line in zip(
+        ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#555555", "#e69f00"], itertools.cycle(["-", "--", "-.", ":"])
+    )
 ]
 
 
@@ -49,7 +51,9 @@ class Plot:
             axes.set(xlabel=_name(x), ylabel=_name(y))
             yield axes
             if labels := axes.get_legend_handles_labels()[1]:
-                figure.legend(loc="outside lower center", ncols=max(1, min(3, 62 // (max(map(len, labels)) + 6))), fontsize=10)
+                figure.legend(
+                    loc="outside lower center", ncols=max(1, min(3, 62 // (max(map(len, labels)) + 6))), fontsize=10
+                )
             output = io.BytesIO()
             undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(self.format)
             figure.savefig(output, format=self.format, dpi=150, metadata=undated)
@@ -65,7 +69,12 @@ def curves(x: str, y: str, lines: Mapping[str, tuple[Any, ...]], format: str = "
                 axes.plot(xs, edge, label=_name(label) * (position == 0), **look)
             if len(ys) == 2:
                 axes.fill_between(xs, *ys, color=look["color"], alpha=0.12)
-            if len(xs) > 2 and min(xs) > 0 and np.allclose(np.diff(np.log(xs), 2), 0, atol=1e-4) and max(xs) > 20 * min(xs):
+            if (
+                len(xs) > 2
+                and min(xs) > 0
+                and np.allclose(np.diff(np.log(xs), 2), 0, atol=1e-4)
+                and max(xs) > 20 * min(xs)
+            ):
                 axes.set_xscale("log")
     return plot.data
 
@@ -76,7 +85,9 @@ def stated_figure(figure: contents.Figure) -> bytes:
     xs = np.linspace(to_float(ends[0]), to_float(ends[1]), 60 if spec.alpha is None else 9)
     levels = [{other: value} for other, values in spec.curves.items() for value in values] or [{}]
     for quantity, level in itertools.product(figure.quantities, levels):
-        label = ", ".join([quantity.model.name] * (len(figure.quantities) > 1) + [f"{n} = {numeral(v)}" for n, v in level.items()])
+        label = ", ".join(
+            [quantity.model.name] * (len(figure.quantities) > 1) + [f"{n} = {numeral(v)}" for n, v in level.items()]
+        )
         if spec.alpha is None:
             lines[label] = xs, quantity.floats(nominal(figure.settings) | level | {name: xs})
         else:
@@ -87,15 +98,22 @@ def stated_figure(figure: contents.Figure) -> bytes:
 
 def membership(quantity: Quantity, of: str, settings: Sequence[Settings], cells: Sequence[Cell] = ()) -> bytes:
     """One membership function for each of `settings`, with the printed ends of `cells` as marks."""
-    plot, varied = Plot("svg"), [name for name in settings[0] if any(s[name] != settings[0][name] for s in settings)]
+    plot, varied = (Plot("svg"), [name for name in settings[0] if any(s[name] != settings[0][name] for s in settings)])
     with plot.axes(of, "membership, alpha", 3.8 + 0.2 * len(settings)) as axes:
         for values, look, marker in zip(settings[:6], _LOOKS, "osD^vP", strict=False):
             has_tails = any(isinstance(value, Bell) for value in values.values())
             alphas = [Fraction(k, 40) for k in (*range(4 * has_tails, 40, 4), 38, 39, 40)]
             cuts = [cut(quantity, values, alpha) for alpha in alphas]
             label = ", ".join(f"{name} = {show(values[name])}" for name in varied) or "from the model"
-            axes.plot([c.lower for c in cuts] + [c.upper for c in cuts[::-1]], [*map(float, alphas + alphas[::-1])], label=_name(label), **look)
-            marks = [(to_float(c.printed.value), float(c.alpha or 0)) for c in cells if c.printed and c.settings == values]
+            axes.plot(
+                [c.lower for c in cuts] + [c.upper for c in cuts[::-1]],
+                [*map(float, alphas + alphas[::-1])],
+                label=_name(label),
+                **look,
+            )
+            marks = [
+                (to_float(c.printed.value), float(c.alpha or 0)) for c in cells if c.printed and c.settings == values
+            ]
             if marks:
                 style = {"marker": marker, "facecolors": "none", "edgecolors": look["color"], "clip_on": False}
                 axes.scatter(*zip(*marks, strict=True), label="as printed" * (values is settings[0]), **style)
@@ -124,7 +142,9 @@ def errors(cells: Sequence[Cell], findings: Sequence[Finding]) -> bytes:
         axes.figure.colorbar(mesh, label="printed − computed")
         ticks = [i for i, row in enumerate(rows) if not blocks or i == 0 or row[0] != rows[i - 1][0]]
         ticks, places = ticks[:: 1 + len(ticks) // 20], range(0, len(columns), 1 + len(columns) // 8)
-        axes.set_yticks([i + 0.5 for i in ticks], [", ".join(map(show, rows[i][: 1 if blocks else None])) for i in ticks])
+        axes.set_yticks(
+            [i + 0.5 for i in ticks], [", ".join(map(show, rows[i][: 1 if blocks else None])) for i in ticks]
+        )
         axes.set_xticks([i + 0.5 for i in places], [show(columns[i]) for i in places])
         axes.invert_yaxis()
         axes.grid(False)

@@ -51,7 +51,7 @@ def source(chain: Chain, settings: Settings) -> str:
     lines += ["", "module model", f"  state : [0..{len(chain.states) - 1}] init {chain.initial};"]
     for state, race in sorted(chain.races.items()):
         moves = " + ".join(f"({write(clock.arguments['rate'])}) : (state'={target})" for target, clock in race)
-        lines.append(f"  [] state={state} -> {moves}; // from {ascii(chain.states[state])}")
+        lines.append(f"  [] state={state} -> {moves}; // from {chain.states[state]!a}")
     up = [state for state, degree in enumerate(chain.success) if degree]
     lines += ["endmodule", "", f'label "up" = {" | ".join(f"state={state}" for state in up) or "false"};']
     lines += ["", 'rewards "time"', "  true : 1;", "endrewards", "", 'rewards "success"']

@@ -1,6 +1,7 @@
 """The audit as text: a summary that fits a screen, then each study's detail."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -14,7 +15,13 @@ from reliability.audit.run import Result
 from reliability.expressions.printing import marked
 from reliability.report.outline import MARKS, Outline, Table, harmless, remarks, tally
 
-COLOURS = {"verified": "green", "truncated": "cyan", "discrepant": "red", "unreadable": "magenta", "undecided": "yellow"}
+COLOURS = {
+    "verified": "green",
+    "truncated": "cyan",
+    "discrepant": "red",
+    "unreadable": "magenta",
+    "undecided": "yellow",
+}
 MOST_CELLS = 4
 MOST_CHARACTERS = 600
 
@@ -47,7 +54,7 @@ def report(results: Sequence[Result], colour: bool = False) -> str:
     outlines = [Outline(result) for result in results]
     rows = []
     for outline in outlines:
-        kinds = [(kind, counts) for kind, counts in outline.counts.items() if counts] or [("no finding", outline.counts["value"])]
+        kinds = [(kind, counts) for kind, counts in outline.counts.items() if counts] or [("value", Counter())]
         for position, (kind, counts) in enumerate(kinds):
             cells = [Text(f"{counts[v]:,}", COLOURS[v]) if counts[v] else "-" for v in VERDICTS]
             rows.append([outline.id * (position == 0), kind + "s", *cells])
@@ -75,7 +82,10 @@ def _short(text: str) -> str:
 
 def _finding(finding: Finding, outline: Outline) -> Iterator[Any]:
     subject = f", {finding.of}" if finding.of else ""
-    yield _line(f"{MARKS[finding.verdict]} {finding.id} ({finding.kind}{subject}): {finding.verdict}", style=COLOURS[finding.verdict])
+    yield _line(
+        f"{MARKS[finding.verdict]} {finding.id} ({finding.kind}{subject}): {finding.verdict}",
+        style=COLOURS[finding.verdict],
+    )
     trees, lines = finding._trees, [f"Claim: {finding.printed}"] * (finding.kind == "claim")
     lines.append(finding.message)
     for name, before, after in trees.changes:
@@ -92,19 +102,31 @@ def _finding(finding: Finding, outline: Outline) -> Iterator[Any]:
 
 
 def _explanation(explanation: Explanation) -> str:
-    cause = f'the stated hypothesis "{explanation.hypothesis}"' if explanation.hypothesis else explanation.summary
-    return f"Explained{' by' if explanation.hypothesis else ':'} {cause}; {explanation.explains:,} of {explanation.of:,} then come out as printed."
+    cause = (
+        f' by the stated hypothesis "{explanation.hypothesis}"'
+        if explanation.hypothesis
+        else f": {explanation.summary}"
+    )
+    return f"Explained{cause}; {explanation.explains:,} of {explanation.of:,} then come out as printed."
 
 
 def _table(table: Table) -> Iterator[Any]:
-    verdict = next(v for v in ("discrepant", "undecided", "truncated", "unreadable", "verified") if any(f.verdict == v for f in table.findings))
+    verdict = next(
+        v
+        for v in ("discrepant", "undecided", "truncated", "unreadable", "verified")
+        if any(f.verdict == v for f in table.findings)
+    )
     yield _line(f"{MARKS[verdict]} {table.id}: {tally(table.findings)}", style=COLOURS[verdict])
     shown = table.worst or [finding for finding in table.findings if finding.verdict == verdict != "verified"]
     for finding in shown[:MOST_CELLS]:
         at = ", ".join(f"{name} = {value}" for name, value in finding.at.items() if name != "end")
-        yield _line(f"{finding.id.removeprefix(table.id + ', ')} ({finding.of}{', ' * bool(at)}{at}): {finding.message}", 4)
+        yield _line(
+            f"{finding.id.removeprefix(table.id + ', ')} ({finding.of}{', ' * bool(at)}{at}): {finding.message}", 4
+        )
     if len(shown) > MOST_CELLS:
-        yield _line(f"... and {len(shown) - MOST_CELLS:,} more; --format json, csv, markdown or html lists every cell.", 4)
+        yield _line(
+            f"... and {len(shown) - MOST_CELLS:,} more; --format json, csv, markdown or html lists every cell.", 4
+        )
     yield from (_line(_explanation(explanation), 4) for explanation in table.explanations)
     yield from [_line(f"Unexplained: {len(table.unexplained):,} of the discrepant cells.", 4)] * bool(table.unexplained)
 
@@ -113,10 +135,16 @@ def _hypotheses(outline: Outline) -> Iterator[Any]:
     for hypothesis in outline.hypotheses():
         yield _line(f"{hypothesis['id']}: {hypothesis['summary']}")
         for step in hypothesis["steps"]:
-            yield _line(f"{step['explains']:>5,} of {hypothesis['of']:,}  {step['summary']}" + " (inferred)" * step["inferred"], 4)
+            yield _line(
+                f"{step['explains']:>5,} of {hypothesis['of']:,}  {step['summary']}" + " (inferred)" * step["inferred"],
+                4,
+            )
 
 
 def _verified(findings: Sequence[Finding]) -> Iterator[Any]:
     for kind in dict.fromkeys(finding.kind for finding in findings):
         names = [f.id + f" (with {', '.join(f.given)} corrected)" * bool(f.given) for f in findings if f.kind == kind]
-        yield _line(f"{MARKS['verified']} {kind}s: {'; '.join(names[:30])}" + f"; and {len(names) - 30} more" * (len(names) > 30))
+        yield _line(
+            f"{MARKS['verified']} {kind}s: {'; '.join(names[:30])}"
+            + f"; and {len(names) - 30} more" * (len(names) > 30)
+        )

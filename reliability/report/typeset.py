@@ -36,7 +36,10 @@ class _Html(Plain):
     def product(self, node: Expr) -> str:
         loose = ("sum", "negative", "series", "product")
         texts = [self(part, part.kind in loose) for part in node.parts]
-        joints = [self.operator("·") if latex(part)[0].isdigit() and part.kind not in loose else "<wbr>" for part in node.parts]
+        joints = [
+            self.operator("·") if latex(part)[0].isdigit() and part.kind not in loose else "<wbr>"
+            for part in node.parts
+        ]
         return texts[0] + "".join(joint + text for joint, text in zip(joints[1:], texts[1:], strict=True))
 
     def quotient(self, node: Expr) -> str:
@@ -61,4 +64,6 @@ def prose(text: str) -> Markup:
         letter = GREEK.get(found[1], found[1].replace("bar", "\u0305"))
         return letter + (f"<sub>{below}</sub>" if below else "")
 
-    return Markup(re.sub(r"(?<![\w&-])([A-Za-z]+)(?:_([A-Za-z0-9]+)\b|_\{([\w,]+)\}|\b(?!-[a-z]))", symbol, str(escape(text))))
+    return Markup(
+        re.sub(r"(?<![\w&-])([A-Za-z]+)(?:_([A-Za-z0-9]+)\b|_\{([\w,]+)\}|\b(?!-[a-z]))", symbol, str(escape(text)))
+    )

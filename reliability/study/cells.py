@@ -36,7 +36,7 @@ def _with_printed(cell: Cell, text: str, mark: str | None, vocabulary: Vocabular
     """One cell for a number, and two for an interval."""
     vocabulary.require(cell.quantity, cell.settings)
     used = {name: value for name, value in cell.settings.items() if name in cell.quantity.names}
-    items, spread = printed.items(text), split(box_at(used, Fraction(1) if cell.alpha is None else cell.alpha))[1]
+    items, spread = (printed.items(text), split(box_at(used, Fraction(1) if cell.alpha is None else cell.alpha))[1])
     if len(items) > 2 or (len(items) == 2 and (cell.end or cell.index)):
         raise InputError("give one number, or an interval of two without `end` or `index`")
     if (len(items) == 2 or cell.end) and cell.alpha is None:

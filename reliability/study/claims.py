@@ -29,9 +29,18 @@ def _settings(spec: schema.Subject, vocabulary: Vocabulary, model: Model) -> dic
 
 
 def read_claim(spec: schema.ClaimSpec, vocabulary: Vocabulary, groups: Groups) -> Claim:
-    kinds = [spec.rises_with + spec.falls_with, spec.concave_in, spec.exceeds, spec.within, spec.ranking, spec.straight_sides]
+    kinds = [
+        spec.rises_with + spec.falls_with,
+        spec.concave_in,
+        spec.exceeds,
+        spec.within,
+        spec.ranking,
+        spec.straight_sides,
+    ]
     if sum(map(bool, kinds)) != 1:
-        raise InputError("give one of rises_with or falls_with, concave_in, exceeds, within, ranking and straight_sides")
+        raise InputError(
+            "give one of rises_with or falls_with, concave_in, exceeds, within, ranking and straight_sides"
+        )
     model = vocabulary.model(spec.model)
     lists = ("rises_with", "falls_with", "concave_in", "ranking", "among")
     spec = spec.model_copy(update={k: [vocabulary.variable(n, model) for n in getattr(spec, k)] for k in lists})
@@ -50,7 +59,13 @@ def read_claim(spec: schema.ClaimSpec, vocabulary: Vocabulary, groups: Groups) -
         if low > high:
             raise InputError(f"over.{key}: the range is out of order")
         box[vocabulary.variable(key, model)] = low, high
-    for subject in filter(None, (quantity, rival)):
+    counts = [name for name in model.sizes if box[name][0] != box[name][1]]
+    by_cells = bool(cells and (spec.by or spec.ranking or (counts and spec.rises_with + spec.falls_with)))
+    if counts and not by_cells:
+        raise InputError(
+            f"{counts[0]} shapes the states, so a claim can vary it only as a trend or ranking in `tables`"
+        )
+    for subject in filter(None, () if by_cells else (quantity, rival)):
         vocabulary.require(subject, box)
         vocabulary.check_box(subject.model, box)
     for name in (*spec.rises_with, *spec.falls_with, *spec.concave_in):
@@ -62,7 +77,9 @@ def read_claim(spec: schema.ClaimSpec, vocabulary: Vocabulary, groups: Groups) -
         raise InputError("a ranking needs two parameters at least, under `ranking` and `among`")
     source = Source(spec.id, spec.statement, None, spec.note, spec.origin)
     used = quantity.names | (rival.names if rival else set()) | {n for key in lists for n in getattr(spec, key)}
-    return Claim(source, spec, quantity, rival, settings, {name: box[name] for name in sorted(used & set(box))}, cells)
+    return Claim(
+        source, spec, quantity, rival, settings, {name: box[name] for name in sorted(used & set(box))}, cells, by_cells
+    )
 
 
 def read_hypothesis(spec: schema.HypothesisSpec, vocabulary: Vocabulary, groups: Groups) -> Hypothesis:
@@ -87,7 +104,9 @@ def read_hypothesis(spec: schema.HypothesisSpec, vocabulary: Vocabulary, groups:
 
 def read_figure(spec: schema.FigureSpec, vocabulary: Vocabulary) -> Figure:
     models = [vocabulary.model(name) for name in spec.models] or [vocabulary.model(spec.model)]
-    renamed = {k: {vocabulary.variable(n, models[0]): v for n, v in getattr(spec, k).items()} for k in ("along", "curves")}
+    renamed = {
+        k: {vocabulary.variable(n, models[0]): v for n, v in getattr(spec, k).items()} for k in ("along", "curves")
+    }
     spec, settings = spec.model_copy(update=renamed), _settings(spec, vocabulary, models[0])
     quantities = [vocabulary.quantity(spec.of, model, spec.absorbing) for model in models]
     for quantity in quantities:

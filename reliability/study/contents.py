@@ -93,6 +93,7 @@ class Claim:
     settings: Settings
     box: Box
     cells: Sequence[Cell]
+    by_cells: bool  # it is decided on the cells of its tables, not over a box
 
 
 @dataclass(frozen=True)

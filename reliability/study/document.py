@@ -24,12 +24,13 @@ _CAUSES = {
 _BRANCH = re.compile(r"(list|dict|function-\w+|tuple|nullable)\[.*|str|\[key\]")
 
 
-def read_document(path: Path) -> StudySpec:
+def read_document(path: Path, problems: Problems) -> StudySpec:
+    """Unknown keys are added to `problems` and left out, so that reading can go on and find more."""
     text = files.read_text(path, limits.STUDY_BYTES)
     if re.search(r"(?m)^[ \t\[]*(?:[\w\"'-]{1,99} ?\. ?){50}", text):
         raise InputError("a key is nested more than 50 levels deep")
     try:
-        return validate(tomllib.loads(text, parse_float=Decimal))
+        return validate(tomllib.loads(text, parse_float=Decimal), problems)
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         culprit = text.split("\n")[int(line[1]) - 1] if line else ""
@@ -49,7 +50,7 @@ def read_document(path: Path) -> StudySpec:
         raise InputError(f"a number has more than {limits.DIGITS} digits") from None
 
 
-def validate(data: dict[str, Any]) -> StudySpec:
+def validate(data: dict[str, Any], problems: Problems | None = None) -> StudySpec:
     version = data.get("format")
     if type(version) is not int:
         raise InputError(f"format: the file must begin with format = {FORMAT}")
@@ -58,7 +59,7 @@ def validate(data: dict[str, Any]) -> StudySpec:
     try:
         return StudySpec.model_validate(data)
     except ValidationError as invalid:
-        errors, problems = invalid.errors(), Problems()
+        errors, can_go_on, problems = invalid.errors(), problems is not None, problems or Problems()
     paths = [[part for part in error["loc"] if not _BRANCH.fullmatch(str(part))] for error in errors[:100]]
     for error, path in zip(errors, paths, strict=False):
         # A key with several forms fails once for each; the form that got furthest says the most.
@@ -69,8 +70,17 @@ def validate(data: dict[str, Any]) -> StudySpec:
         with problems.at(_place(data, path[:-1] if error["type"] == "extra_forbidden" else path)):
             if error["type"] == "extra_forbidden":
                 raise unknown("key", str(path[-1]), _keys_beside(path))
-            raise InputError(_CAUSES.get(error["type"]) or error["msg"].removeprefix("Value error, ").replace("Input", "this"))
-    raise InputError(*problems.found)
+            raise InputError(
+                _CAUSES.get(error["type"]) or error["msg"].removeprefix("Value error, ").replace("Input", "this")
+            )
+    if not (can_go_on and all(error["type"] == "extra_forbidden" for error in errors)):
+        raise InputError(*problems.found)
+    for *parents, key in paths:
+        table: Any = data
+        for part in parents:
+            table = table[part]
+        del table[key]
+    return validate(data)
 
 
 def _place(data: Any, path: list[Any]) -> str:

@@ -21,7 +21,12 @@ from reliability.study.vocabulary import Vocabulary
 def load(study: str | os.PathLike[str]) -> Contents:
     path = files.find_study(study)
     with located(str(path)):
-        return assemble(read_document(path), path)
+        problems = Problems()
+        spec = read_document(path, problems)
+        with problems.at(""):
+            contents = assemble(spec, path)
+        problems.check()
+    return contents
 
 
 def from_matrix(rates: Any, up: Any, initial: int) -> Contents:

@@ -74,7 +74,7 @@ def matrix_model(rates: Any, up: Any, initial: int) -> Model:
     if not (is_mask or (up.dtype != bool and np.isin(up, np.arange(size)).all())) or initial not in range(size):
         raise InputError(f"up and initial must be states from 0 to {size - 1}, or up a mask of {size} booleans")
     success = (up if is_mask else np.isin(np.arange(size), up)).astype(int).tolist()
-    edges = matrix.row[off], matrix.col[off], np.zeros(off.sum(), dtype=np.int8), [tree.number(1)], matrix.data[off]
+    edges = (matrix.row[off], matrix.col[off], np.zeros(off.sum(), dtype=np.int8), [tree.number(1)], matrix.data[off])
     return Model("matrix", Chain(list(map(str, range(size))), int(initial), success, *edges))
 
 
@@ -99,7 +99,11 @@ class _Reader:
             given["rate"] = tree.quotient(tree.number(1), given.pop("scale"))
         if set(given) != set(_ARGUMENTS[kind]):
             raise InputError(f"{kind} takes {' and '.join(_ARGUMENTS[kind])}")
-        return Clock.exponential(given["rate"], name, symbol) if kind == "exponential" else Clock(kind, given, name, symbol)
+        return (
+            Clock.exponential(given["rate"], name, symbol)
+            if kind == "exponential"
+            else Clock(kind, given, name, symbol)
+        )
 
     def _timing(self, spec: schema.TimingSpec, variables: Sequence[str] = ()) -> Timing:
         if (spec.rate is None) == (spec.clock is None):
@@ -160,7 +164,11 @@ class _Reader:
                 with self.problems.at(f"line {line}"):
                     raise
         self.problems.check()
-        return *map(np.asarray, (sources, targets, labels)), timings, np.asarray(scales) if len(known) > _MOST_PARSED else None
+        return (
+            *map(np.asarray, (sources, targets, labels)),
+            timings,
+            np.asarray(scales) if len(known) > _MOST_PARSED else None,
+        )
 
     def from_equations(self) -> list[tuple[int, int, Timing]]:
         declared, texts = self.vocabulary.declared, self.spec.equations or []
@@ -190,7 +198,9 @@ class _Reader:
 
         def index(state: Any) -> int:
             if state not in states and self.printed_as:  # a state of printed equations may go by its symbol
-                symbol = Scope(self.printed_as.values()).find(canonical(state if state[:1].isalpha() else f"P_{{{state}}}"))
+                symbol = Scope(self.printed_as.values()).find(
+                    canonical(state if state[:1].isalpha() else f"P_{{{state}}}")
+                )
                 state = next((name for name, known in self.printed_as.items() if known == symbol), state)
             if state not in states:
                 raise unknown("state", state, states)

@@ -17,7 +17,8 @@ from reliability.fuzzy.numbers import Setting, Trapezoid
 
 _DECIMAL = re.compile(
     r"(?P<digits>[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))"
-    r"(?:[eE](?P<e>[+-]?[0-9]+)| ?(?:[*xX]|\\times|\\cdot) ?10 ?\^ ?[{(]?(?P<ten>[+-]?[0-9]+)[})]?)?(?P<percent> ?\\?%)?"
+    r"(?:[eE](?P<e>[+-]?[0-9]+)| ?(?:[*xX]|\\times|\\cdot) ?10 ?\^ ?[{(]?(?P<ten>[+-]?[0-9]+)[})]?)?"
+    r"(?P<percent> ?\\?%)?"
 )
 _FRACTION = re.compile(r"(-?[0-9]+) ?/ ?([0-9]+)|\\[dt]?frac ?\{(-?[0-9]+)\} ?\{([0-9]+)\}")
 _THOUSANDS = r"[+-]?[1-9][0-9]{{0,2}}(?:{}[0-9]{{3}})+(?![0-9])"

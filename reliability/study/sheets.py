@@ -36,14 +36,12 @@ def rows(path: Path, limit: int, is_header: Callable[[list[str]], bool], sheet: 
     refusal = InputError("the file is empty")
     for reading in readings:
         try:
-            top = list(itertools.islice(reading, _ABOVE_HEADER))
+            for position, row in enumerate(itertools.islice(reading, _ABOVE_HEADER)):
+                if is_header(row[1]):
+                    return itertools.chain([row], reading)
+                fallback += [row] * (position < 5)
         except InputError as error:
             refusal = error
-            continue
-        for position, (_, cells) in enumerate(top):
-            if is_header(cells):
-                return itertools.chain(top[position:], reading)
-        fallback += top[:5]
     if not fallback:
         raise refusal
     return iter([max(fallback, key=lambda row: (sum(bool(re.search(r"[^\W\d]", c)) for c in row[1]), -row[0]))])

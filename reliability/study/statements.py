@@ -31,7 +31,9 @@ def read_formula(spec: schema.FormulaSpec, vocabulary: Vocabulary) -> Formula:
     scope = Scope([*vocabulary.declared, *variables], timed=[name for name in symbols if name[-1] != "'"])
     if spec.end:
         vocabulary.require(truth, settings)
-        if "alpha" in vocabulary.declared or not all(isinstance(settings[n], Fraction | Trapezoid) for n in truth.names):
+        if "alpha" in vocabulary.declared or not all(
+            isinstance(settings[n], Fraction | Trapezoid) for n in truth.names
+        ):
             raise InputError("end: a formula in alpha needs triangles or trapezoids, and no parameter called alpha")
     if (spec.under or spec.scale) and not spec.part:
         raise InputError("`under` and `scale` are for a formula with `part`")
@@ -85,7 +87,9 @@ def read_system(spec: schema.SystemSpec, vocabulary: Vocabulary) -> System:
             lines.append(Line(replace(source, origin=line.origin or spec.origin), equations, of))
     problems.check()
     forms = {flows.form_of(equation, model.frequency) for line in lines for equation in line.equations}
-    form = "kernel" if is_kernel else spec.form or next((f for f in ("differential", "laplace") if f in forms), "balance")
+    form = (
+        "kernel" if is_kernel else spec.form or next((f for f in ("differential", "laplace") if f in forms), "balance")
+    )
     if forms - {form, "balance"} and not is_kernel:
         raise InputError("the lines mix differential, Laplace and balance equations; give each form its own entry")
     return System(Source(spec.id, "", None, spec.note, spec.origin), model, spec.absorbing, form, lines)

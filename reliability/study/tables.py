@@ -78,7 +78,13 @@ def _is_header(cells: list[str], spec: TableSpec) -> bool:
     numbers = [cell for cell in filled if printed.is_numeric(cell.rpartition("=")[2])]
     announced = bool(spec.across or _corner(filled[:-1]) or (numbers and all("=" in cell for cell in numbers)))
     labels = filled[: len(filled) - len(numbers)]
-    return announced and len(cells) > 1 and bool(numbers) and filled[len(labels) :] == numbers and not re.search("[;\t|]", "".join(filled))
+    return (
+        announced
+        and len(cells) > 1
+        and bool(numbers)
+        and filled[len(labels) :] == numbers
+        and not re.search("[;\t|]", "".join(filled))
+    )
 
 
 def _columns(header: list[str], spec: TableSpec, parameters: Collection[str]) -> list[_Column | None]:
@@ -100,7 +106,9 @@ def _columns(header: list[str], spec: TableSpec, parameters: Collection[str]) ->
                 columns.append(None)
             elif is_grid and printed.is_numeric(value):
                 label = _label(name.strip() or across or cell, parameters)
-                columns.append(_Column(None, {label: value}, f"column {sum(bool(c and not c.label) for c in columns) + 1}"))
+                columns.append(
+                    _Column(None, {label: value}, f"column {sum(bool(c and not c.label) for c in columns) + 1}")
+                )
             elif _word(cell) in _RESULTS and cell not in parameters:
                 columns.append(_Column(None, _RESULTS[_word(cell)], _word(cell)))
             else:

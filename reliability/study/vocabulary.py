@@ -42,7 +42,7 @@ def read_setting(spec: schema.ParameterSpec) -> tuple[Setting, Range | None]:
 def in_step(each: Mapping[str, list[int]]) -> Iterator[dict[str, int]]:
     if len({len(values) for values in each.values()}) > 1:
         raise InputError("the lists under `each` must be equally long")
-    yield from (dict(zip(each, values, strict=True)) for values in zip(*each.values(), strict=True)) if each else [{}]
+    yield from ((dict(zip(each, values, strict=True)) for values in zip(*each.values(), strict=True)) if each else [{}])
 
 
 class Vocabulary:
@@ -121,7 +121,9 @@ class Vocabulary:
             symbols[symbol + "'"] = measure_node(f"probability_rate({state})")
         return {s: node for s, node in symbols.items() if s not in self.parameters and s not in self.definitions}
 
-    def quantity(self, of: str, model: Model, absorbing: bool = False, extra: Mapping[str, Expr] | None = None) -> Quantity:
+    def quantity(
+        self, of: str, model: Model, absorbing: bool = False, extra: Mapping[str, Expr] | None = None
+    ) -> Quantity:
         """A measure, or an expression over measures, parameters and steady-state probabilities."""
         of, named = of.strip(), {name: measure_node(name) for name in (*MEASURES, "hazard")}
         if (found := re.fullmatch(r"(\w+)\((.+)\)", of)) and found[1] in STATE_MEASURES:
@@ -159,6 +161,8 @@ class Vocabulary:
         """A bell's cutoff may lie where no one means to go, so its faint tails are checked only on use."""
         bells = {name: setting for name, setting in settings.items() if isinstance(setting, Bell)}
         box = box_at(settings, Fraction(0)) | box_at(bells, Fraction(1, 10**6))
+        if model.time not in self.parameters and box.get(model.time, (0,))[0] < 0:
+            raise InputError("the time must not be negative")
         self.check_box(model, box, changed)
 
     def check_box(self, model: Model, box: Box, changed: Set[str] | None = None) -> None:

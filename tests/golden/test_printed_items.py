@@ -56,7 +56,7 @@ def extreme(quantity, settings, alpha, end):
 
 @each(lambda contents: contents.cells)
 def test_number(study, item):
-    finding, true = findings(study)[item.source.id], extreme(item.quantity, item.settings, item.alpha, item.end)
+    finding, true = (findings(study)[item.source.id], extreme(item.quantity, item.settings, item.alpha, item.end))
     assert finding.verdict == expected.cell_verdict(study, item)
     assert finding.computed == pytest.approx(float(true), rel=1e-11, abs=0)
     if finding.verdict != "unreadable":
@@ -80,7 +80,9 @@ def test_formula(study, item):
     vocabulary, model = contents.vocabulary, item.truth.model
     scope = Scope([*vocabulary.declared, "s", "t", "alpha"], model.symbols.values())
     measure = next(iter(item.truth.measures.values()), None)
-    subject = type(item.truth)(model, item.truth.expression, item.truth.absorbing or bool(measure and measure.absorbing))
+    subject = type(item.truth)(
+        model, item.truth.expression, item.truth.absorbing or bool(measure and measure.absorbing)
+    )
     meanings = vocabulary.state_symbols(model, measure.domain if measure else "") | vocabulary.definitions
     for other in (other for other in contents.formulas if other is not item):
         found = findings(study)[other.source.id]
@@ -114,7 +116,9 @@ def test_formula(study, item):
 
 
 def lines(is_kernel):
-    return lambda contents: [(s, line) for s in contents.systems for line in s.lines if (s.form == "kernel") == is_kernel]
+    return lambda contents: [
+        (s, line) for s in contents.systems for line in s.lines if (s.form == "kernel") == is_kernel
+    ]
 
 
 @each(lines(is_kernel=False))
@@ -151,7 +155,7 @@ def test_conservation(study, item):
 
 @each(lines(is_kernel=True))
 def test_kernel(study, item):
-    (system, line), chain = item, item[0].model.chain
+    line, chain = item[1], item[0].model.chain
     finding, (letter, _, below) = findings(study)[line.source.id], line.of.partition("_")
 
     @cache
@@ -191,13 +195,16 @@ def test_claim(study, item):
 
     def holds(point):
         step = {name: (high - low or point[name]) / 10**6 for name, (low, high) in item.box.items()}
-        slope = {n: (at(point) - at(point, **{n: point[n] - step[n]})) / step[n] for n in (*spec.rises_with, *spec.falls_with, *spec.ranking, *spec.among)}
+        slope = {
+            n: (at(point) - at(point, **{n: point[n] - step[n]})) / step[n]
+            for n in (*spec.rises_with, *spec.falls_with, *spec.ranking, *spec.among)
+        }
         effects = [abs(slope[name] * point[name]) for name in (*spec.ranking, *spec.among)]
         count = len(spec.ranking)
         return all([
             *(slope[name] >= 0 for name in spec.rises_with),
             *(slope[name] <= 0 for name in spec.falls_with),
-            *(at(point, **{n: point[n] + step[n]}) + at(point, **{n: point[n] - step[n]}) <= 2 * at(point) for n in spec.concave_in),
+            *(sum(at(point, **{n: point[n] + k * step[n]}) for k in (-1, 1)) <= 2 * at(point) for n in spec.concave_in),
             *(effects[min(k, count) - 1] >= effects[k] for k in range(1, len(effects))),
             not spec.within or spec.within[0].value <= at(point) <= spec.within[1].value,
             not item.rival or at(point) > oracle.quantity(item.rival, point),
@@ -208,7 +215,9 @@ def test_claim(study, item):
         steps = {}
         for name in (*spec.rises_with, *spec.falls_with, *spec.ranking, *spec.among):
             values = np.array([findings(study)[cell.source.id].computed for cell in item.cells if name in cell.labels])
-            steps[name] = np.abs(np.diff(values.reshape(11, 4, 4), axis=1 if name.startswith("mu") else 2)).swapaxes(1, 1 if name.startswith("mu") else 2)
+            steps[name] = np.abs(np.diff(values.reshape(11, 4, 4), axis=1 if name.startswith("mu") else 2)).swapaxes(
+                1, 1 if name.startswith("mu") else 2
+            )
         if spec.by:
             (sizes,) = steps.values()
             return all(spec.by[0].value - 1e-9 <= size <= spec.by[1].value + 1e-9 for size in sizes[sizes > 1e-13])
@@ -222,6 +231,8 @@ def test_claim(study, item):
         assert table_holds() == is_verified
     elif is_verified:
         for shares in np.random.default_rng(1).integers(1, 100, (5, len(item.box))).tolist():
-            assert holds({n: a + (b - a) * Fraction(k, 100) for (n, (a, b)), k in zip(item.box.items(), shares, strict=True)})
+            assert holds(
+                {n: a + (b - a) * Fraction(k, 100) for (n, (a, b)), k in zip(item.box.items(), shares, strict=True)}
+            )
     else:
         assert not holds({name: Fraction(text) for name, text in finding.counterexample["at"].items()})

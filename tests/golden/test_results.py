@@ -113,7 +113,11 @@ def test_every_expected_discrepancy_is_in_the_study(study):
 
 def test_kernel_rows():
     rows = {f.id: f for f in audited(MIXED).findings if f.id.startswith("section 4") and ", row " in f.id}
-    assert Counter(f.verdict for name, f in rows.items() if "4.1" in name) == {"verified": 29, "discrepant": 1, "unreadable": 1}
+    assert Counter(f.verdict for name, f in rows.items() if "4.1" in name) == {
+        "verified": 29,
+        "discrepant": 1,
+        "unreadable": 1,
+    }
     sums = [rows[name].computed for name in ("section 4.1, row 10", "section 4.3, row 1")]
     assert sums == pytest.approx([1.098878, 0.250590], abs=6e-7)
 
@@ -128,10 +132,20 @@ def test_kernel_rows():
         (COVERAGE, "eq. 2.c", "lambda_2*P_2", "lambda_c*P_2"),
         (COVERAGE, "eq. 3.b", "theta*(lambda_1 + lambda_2)", "C*theta*(lambda_1 + lambda_2)"),
         (COVERAGE, "eq. 3.e", "(s + theta)", "s*((s + theta)"),
-        (COVERAGE, "eq. 5", "((C*(lambda_1 + lambda_2) + theta) + theta*C", "mu_1)*(C*(lambda_1 + lambda_2) + theta) +"),
+        (
+            COVERAGE,
+            "eq. 5",
+            "((C*(lambda_1 + lambda_2) + theta) + theta*C",
+            "mu_1)*(C*(lambda_1 + lambda_2) + theta) +",
+        ),
         (COVERAGE, "eq. 8", "mu_1*lambda_c", "beta*mu_1*lambda_c"),
         (DUAL, "section 5, Laplace P6", "/A", "/A)/s"),
-        (DUAL, "section 8, fuzzified MTTF numerator Ã", "z_1*z_4*(z_2 + lambda_s)*(1 - q)", "z_4*(z_2 + lambda_s)*(1 - q)"),
+        (
+            DUAL,
+            "section 8, fuzzified MTTF numerator Ã",
+            "z_1*z_4*(z_2 + lambda_s)*(1 - q)",
+            "z_4*(z_2 + lambda_s)*(1 - q)",
+        ),
         (DUAL, "section 8, fuzzified MTTF denominator B̃", "z_4))^2", "lambda_c*(z_3 + z_4)"),
         (BISCUIT, "eq. (22)", "sum_{i=1,6}", "sum_{i=1,3}"),
         (BISCUIT, "eq. (22)", "mu_1*P_17", "mu_1*P_7"),

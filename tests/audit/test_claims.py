@@ -1,0 +1,55 @@
+import pytest
+
+from tests.studies import PAIR, chain, entry
+
+OVER = {"lambda": [0.1, 1], "mu": [0.5, 10]}
+SINGLE = '[models.single]\ninitial = "1"\nup = ["1"]\ntransitions = [["1", "0", "lambda"], ["0", "1", "mu"]]\n'
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict", "holds"),
+    [
+        ({"rises_with": "mu", "falls_with": "lambda"}, "verified", "everywhere"),
+        ({"falls_with": "mu"}, "discrepant", "nowhere"),
+        ({"of": "mttf - mu", "rises_with": "mu"}, "discrepant", "in part"),
+        ({"of": "lambda", "rises_with": "mu"}, "discrepant", "nowhere"),
+        ({"of": "availability", "concave_in": "mu"}, "verified", "everywhere"),
+        ({"concave_in": "lambda"}, "discrepant", "nowhere"),
+        ({"exceeds": "single"}, "verified", "everywhere"),
+        ({"model": "single", "exceeds": "pair"}, "discrepant", "nowhere"),
+        ({"ranking": ["lambda", "mu"]}, "verified", "everywhere"),
+        ({"ranking": "mu", "among": ["lambda"]}, "discrepant", "nowhere"),
+        ({"within": [1.75, 515]}, "verified", "everywhere"),
+        ({"within": [1.75, 514.999]}, "discrepant", "in part"),
+        ({"within": [2, 515]}, "discrepant", "in part"),
+        ({"within": ["2", "515"]}, "verified", "everywhere"),
+        ({"within": [600, "inf"]}, "discrepant", "nowhere"),
+        ({"of": "reliability", "time": 2, "rises_with": "mu"}, "undecided", None),
+        ({"of": "reliability", "time": 2, "rises_with": "lambda"}, "discrepant", "in no sample"),
+    ],
+)
+def test_verdicts(findings, claim, verdict, holds):
+    finding = findings(
+        PAIR + SINGLE + entry("claims", **{"id": "c", "statement": "s", "of": "mttf", "over": OVER} | claim)
+    )["c"]
+    assert (finding.verdict, finding.holds) == (verdict, holds)
+    assert (finding.counterexample is not None) == (verdict == "discrepant")
+    assert verdict != "undecided" or finding.share == 1
+
+
+def judged(rate, **claim):
+    claims = [{"id": "c", "statement": "s", "of": "mttf", **claim}]
+    return chain([["u", "d", rate]], ["u"], parameters={"p": [1, 2, 3]}, claims=claims).audit().findings[0]
+
+
+def test_a_failure_that_samples_miss_is_found_by_the_proof():
+    finding = judged("1/(10 + (p - 1.7)^3 - 1e-10 p)", rises_with="p")
+    assert (finding.verdict, finding.share) == ("discrepant", 1)
+
+
+def test_ranges_that_are_ours_are_said_to_be():
+    assert "these are ours" in judged("p", falls_with="p", our_ranges=True).message
+
+
+def test_the_shape_of_a_fuzzy_result():
+    assert [judged(rate, straight_sides=True).verdict for rate in ("p", "1/(2 p + 1)")] == ["discrepant", "verified"]

@@ -1,0 +1,161 @@
+import pytest
+
+from benchmarks import auditor
+from tests.studies import PAIR, chain, entry
+
+
+@pytest.fixture
+def judged(findings):
+    return lambda printed, of="mttf", extra="", **keys: findings(
+        PAIR + extra + entry("formulas", id="f", of=of, printed=printed, **keys)
+    )["f"]
+
+
+@pytest.mark.parametrize(
+    "printed",
+    [
+        r"\frac{3\lambda + \mu}{2\lambda^2}",
+        "MTTF = 1.5/lambda + 0.5 mu lambda^-2",
+        "(9 lambda^2 - mu^2)/(2 lambda^2 (3 lambda - mu))",
+    ],
+)
+def test_any_arrangement_of_a_right_formula(judged, printed):
+    assert judged(printed).verdict == "verified"
+
+
+def test_a_difference_too_small_for_floats(judged):
+    assert judged("(3 lambda + mu)/(2 lambda^2) + 1e-40").verdict == "discrepant"
+
+
+def test_the_counter_example(judged):
+    finding = judged("(3*lambda - mu)/(2*lambda^2)")
+    assert finding.counterexample == {"at": {"lambda": "1", "mu": "1"}, "printed": "1", "true": "2"}
+    assert finding.repair == finding.derived == "(3*lambda + mu)/(2*lambda^2)"
+
+
+@pytest.mark.parametrize(
+    ("printed", "repair"),
+    [
+        ("(3 mu + mu)/(2 lambda^2)", "(3*lambda + mu)/(2*lambda^2)"),
+        ("(mu + 31 lambda)/(2 lambda^2)", "(mu + 3*lambda)/(2*lambda^2)"),
+        ("(mu + 3 lambda)/(2 lambda^3)", "(mu + 3*lambda)/(2*lambda^2)"),
+        ("(mu + 3 lambda)/lambda^2", "(mu + 3*lambda)/(2*lambda^2)"),
+        ("(mu + 3 lambda + mu lambda)/(2 lambda^2)", "(mu + 3*lambda)/(2*lambda^2)"),
+        ("3 (lambda + mu)/(2 lambda^2)", "(3*lambda + mu)/(2*lambda^2)"),
+        ("3 lambda + mu/(2 lambda^2)", "(3*lambda + mu)/(2*lambda^2)"),
+        ("(mu - 3 lambda)/(2 mu^2)", "(mu + 3*lambda)/(2*lambda^2)"),
+    ],
+)
+def test_repairs_keep_the_arrangement(judged, printed, repair):
+    assert judged(printed).repair == repair
+
+
+def test_one_slip_in_several_places(judged):
+    finding = judged("mu (mu + 3 lambda)/(mu (mu + 3 lambda) + 2 lambda^2)", "availability")
+    assert finding.repair == "mu*(mu + 2*lambda)/(mu*(mu + 2*lambda) + 2*lambda^2)"
+
+
+@pytest.mark.parametrize(
+    ("printed", "diagnosis"),
+    [
+        ("(3 lambda + mu)/(7 mu^3 + 5 lambda mu + 11)", "numerator fits; its denominator is off"),
+        ("(7 mu^3 + 5 lambda mu + 11)/(2 lambda^2)", "denominator fits; its numerator is off"),
+        ("17 mu^5 (3 lambda + mu)/(26 lambda^9)", "common factor 17*mu^5/(13*lambda^7)"),
+    ],
+)
+def test_where_no_small_repair_exists(judged, printed, diagnosis):
+    finding = judged(printed)
+    assert finding.repair is None and diagnosis in finding.message and finding.derived
+
+
+def test_a_probability_above_one_is_remarked_on(judged):
+    assert "outside [0, 1]" in judged("(mu^2 + 2 lambda mu)/(mu^2 + 2 lambda^2)", "availability").message
+    assert "outside" not in judged("mu/(lambda + mu)", "availability").message
+
+
+def test_a_special_case(judged):
+    assert judged("3/(2 lambda)", at={"mu": 0}).verdict == "verified"
+
+
+def test_a_formula_that_cannot_be_evaluated_is_not_accused(judged):
+    assert judged("1/(mu - mu)").verdict == "undecided"
+
+
+def test_what_agrees_without_proof_is_undecided(judged):
+    assert judged("sqrt((3 lambda + mu)^2)/(2 lambda^2) + ln(exp(mu)) - mu").verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("of", "printed", "verdict"),
+    [
+        ("reliability", r"2e^{-a t} - e^{-2 a t}", "verified"),
+        ("reliability", r"1 - (1 - \exp(-a t))^2", "verified"),
+        ("reliability", r"P_2(t) + P_1(t)", "verified"),
+        ("failure_density", r"2a (e^{-a t} - e^{-2 a t})", "verified"),
+        ("reliability", r"2e^{-a t} - e^{-3 a t}", "discrepant"),
+        ("reliability", r"(1 + a t) e^{-a t}", "discrepant"),
+    ],
+)
+def test_formulas_in_time(of, printed, verdict):
+    study = chain(
+        "2->1 2 a, 1->0 a", ["2", "1"], parameters={"a": 1}, formulas=[{"id": "f", "of": of, "printed": printed}]
+    )
+    assert study.audit().findings[0].verdict == verdict
+
+
+def test_a_formula_in_time_is_repaired_too():
+    formula = {"id": "f", "of": "reliability", "printed": "(1 + a t) exp(-2 a t)"}
+    study = chain("2->1 a, 1->0 a", ["2", "1"], parameters={"a": 1}, formulas=[formula])
+    assert study.audit().findings[0].repair == "(1 + a*t)*exp(-a*t)"
+
+
+def shared(definition):
+    tops = {"2": "mu^2", "1": "2 lambda mu", "0": "2 lambda^2"}
+    formulas = [
+        entry("formulas", id=state, of=f"probability({state})", printed=f"{top}/D") for state, top in tops.items()
+    ]
+    return PAIR + f'[definitions]\nD = "{definition}"\n' + "".join(formulas)
+
+
+@pytest.mark.parametrize(
+    "definition",
+    ["mu^2 + 2 lambda mu + lambda^2", "2 (mu^2 + 2 lambda mu + 2 lambda^2)", "mu + 2 lambda mu + lambda^2"],
+)
+def test_a_slip_in_a_definition_is_blamed_once(findings, definition):
+    first, *others = findings(shared(definition)).values()
+    assert first.verdict == "discrepant" and first.repair.endswith("; D = mu^2 + 2*lambda*mu + 2*lambda^2")
+    assert [(other.verdict, other.given) for other in others] == [("verified", ["D"])] * 2
+
+
+def test_a_repair_never_breaks_a_definition_that_others_use_rightly(findings):
+    text = shared("mu^2 + 2 lambda mu + 2 lambda^2").replace("2 lambda^2/D", "lambda^2/D")
+    assert [finding.repair for finding in findings(text).values()] == [None, None, "2*lambda^2/D"]
+
+
+def test_a_stated_correction_counts_only_if_it_is_proved(judged):
+    extra, printed = '[definitions]\nN = "7 mu^3 + 5 lambda mu + 11"\n', "N/(2 lambda^2)"
+    assert judged(printed, extra=extra, correction={"N": "3 lambda + mu"}).repair.endswith("N = 3*lambda + mu")
+    assert judged(printed, extra=extra, correction={"N": "3 lambda + 2 mu"}).repair is None
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"), [("150 + 50 (3 + alpha)", "discrepant"), ("15 + 50 (3 + alpha)", "verified")]
+)
+def test_a_side_of_a_membership_function(judged, printed, verdict):
+    assert judged(printed, end="lower", at={"mu": [3, 4, 6]}).verdict == verdict
+
+
+@pytest.mark.parametrize(("printed", "verdict"), [("100", "undecided"), ("100 - alpha", "discrepant")])
+def test_a_side_whose_extreme_is_inside(printed, verdict):
+    formula = {"id": "f", "of": "mttf", "end": "upper", "printed": printed}
+    study = chain([["u", "d", "(p - 3)^2 + 0.01"]], ["u"], parameters={"p": [1, 3, 4]}, formulas=[formula])
+    assert study.audit().findings[0].verdict == verdict
+
+
+def test_planted_slips():
+    """A small seeded run of the benchmark; docs/benchmarks.md has the full one."""
+    outcomes, _ = auditor.measure(models=11, seed=7, noisy_tables=3)
+    rates = {question: sum(results) / len(results) for question, results in outcomes.items() if results}
+    assert rates["right formulas verified"] == rates["slips caught"] == rates["repairs that are right"] == 1
+    assert rates["single slips repaired"] >= 0.95 and rates["double slips repaired"] >= 0.7
+    assert rates["single-cause tables explained"] >= 0.9 and rates["random tables explained"] == 0

@@ -1,0 +1,87 @@
+import csv
+import io
+import re
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import markdown
+import pytest
+
+from reliability.report import answers
+from tests.studies import BUNDLED, PAIR, audited, entry
+
+HOSTILE = '=1+1 <script>alert(1)</script> <img src=x> [bold]x[/bold] [a](b) | $x$ \x1b[2J {{ 7*7 }} "\\'
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.addresses, self.text = set(), [], ""
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.addresses += [value for key, value in attributes if key in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.fixture
+def hostile(load):
+    text = f"title = {entry('x', t=HOSTILE).split('t = ')[1]}" + PAIR.replace('"0"', '"</text><script>&"')
+    text += entry("formulas", id=HOSTILE, of="mttf", printed="(3 lambda - mu)/(2 lambda^2)", note=HOSTILE)
+    text += entry("claims", id="-2+3", statement=HOSTILE, of="mttf", within=[0, 1])
+    text += entry("tables", id="@" + HOSTILE, of="mttf", file="t.csv")
+    result = load(text, t_csv="mu,printed\n4,215\n5,-7\n").audit()._result
+    return lambda format: answers.audit([result], format)
+
+
+SHOWN = HOSTILE.replace("\x1b", "\\x1b")
+
+
+def test_text_stays_text_in_html(hostile):
+    page = Page(hostile("html"))
+    assert SHOWN in page.text and "script" not in page.tags and {"math", "mark", "img"} <= page.tags
+    assert all(address.startswith("data:image/svg+xml") for address in page.addresses)
+
+
+def test_text_stays_text_in_markdown(hostile):
+    page = Page(markdown.markdown(hostile("markdown"), extensions=["tables"]))
+    assert SHOWN in page.text and not page.tags & {"script", "img", "a"}
+
+
+def test_text_stays_text_in_a_terminal(hostile):
+    assert "\x1b" not in hostile("text") and "[bold]x[/bold]" in hostile("text")
+
+
+def test_text_stays_text_in_a_spreadsheet(hostile):
+    cells = [cell for row in csv.reader(io.StringIO(hostile("csv"))) for cell in row]
+    assert "'" + SHOWN in cells and "-7" in cells
+    assert [cell for cell in cells if re.match("[=@+-]", cell) and not re.fullmatch("-[0-9.]+", cell)] == []
+
+
+def test_junit(hostile):
+    suite = ElementTree.fromstring(hostile("junit")).find("testsuite")
+    assert (suite.get("tests"), suite.get("failures"), len(suite.findall("*/failure"))) == ("4", "3", 3)
+    assert suite[0].get("name") == SHOWN
+
+
+def test_the_summary_fits_a_screen_and_a_table_is_one_entry():
+    text = answers.audit([audited(name)._result for name in BUNDLED], "text")
+    summary = text.partition("\n\n")[0]
+    assert len(summary.splitlines()) <= 24 and all(name in summary for name in BUNDLED)
+    assert text.count("Table 5, row") == 0 and len(re.findall(r"(?m)^    row \d", text)) < 60
+
+
+def test_a_refuted_conclusion_leads_its_study():
+    text = answers.audit([audited("mixed-standby")._result], "text")
+    assert "(claim, mttf): discrepant" in text[text.index("✗") :].splitlines()[0]
+
+
+def test_the_full_formats_hold_every_finding():
+    audit = audited("heterogeneous-repair")
+    names, text = [finding.id for finding in audit.findings], answers.audit([audit._result], "markdown")
+    assert audit.to_frame().id.tolist() == names
+    assert [row["id"] for row in csv.DictReader(io.StringIO(answers.audit([audit._result], "csv")))] == names
+    assert [name for name in names if name not in text] == []
