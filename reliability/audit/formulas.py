@@ -104,7 +104,9 @@ class FormulaAudit:
             truth, mine = other.truth or other.formula.truth, case.formula.truth
             same_chain = (truth.model, truth.absorbing) == (mine.model, mine.absorbing) or not truth.measures
             meanings[name] = truth.expression if same_chain else self._form(truth, other).expression()
-        return self._attach(case.formula, edited.get("") or case.formula.printed or tree.number(0), meanings | edited)
+        return self._attach(
+            case.formula, edited.get("") or case.formula.printed or tree.number(0), {**meanings, **edited}
+        )
 
     def _compare(self, case: _Case, edited: Mapping[str, Expr]) -> Comparison:
         try:

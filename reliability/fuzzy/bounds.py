@@ -166,7 +166,7 @@ def _least(search: Search, top: Polynomial, bottom: Polynomial, field: Field, si
     for _ in range(25):
         if not isinstance(best.value, Fraction):
             return replace(best, bound=best.value if best.value < 0 else None)
-        on_corner = len(bottom) <= 1000 and all(best.point[name] in ends for name, ends in search.free.items())
+        on_corner = len(bottom) <= 300 and all(best.point[name] in ends for name, ends in search.free.items())
         near = best.value - (abs(best.value) or TOLERANCE) * TOLERANCE
         for level in [best.value] * on_corner + [_shorter(near, (best.value - near) / 2)]:
             outcome = negative_point(top * level.denominator - bottom * level.numerator, field, search.box)

@@ -69,7 +69,7 @@ def _along(matrix: Any, tensor: Any, axis: int) -> Any:
 
 
 def _positive_in_floats(polynomial: Polynomial, shape: list[int], sides: list[Range]) -> bool:
-    """The same test without halving, for a polynomial too large for whole numbers.
+    """The same test without halving, for a polynomial so large that whole numbers are slow.
 
     The positive and the negative terms are transformed apart. Nothing is subtracted, so each result is
     within a known relative error, and the comparison allows for that.
@@ -103,12 +103,10 @@ def negative_point(
     names = field.names
     shape = [max(int(degree), 0) + 1 for degree in polynomial.degrees()][: len(names)]
     work = prod(shape) * sum(shape)
+    if 1000 < prod(shape) <= MOST_FLOATS and _positive_in_floats(polynomial, shape, [box[name] for name in names]):
+        return "none"
     if work > MOST_WORK / 10:
-        return (
-            "none"
-            if prod(shape) <= MOST_FLOATS and _positive_in_floats(polynomial, shape, [box[n] for n in names])
-            else "unknown"
-        )
+        return "unknown"
     tensor = np.zeros(shape or [1], dtype=object)
     for exponents, coefficient in polynomial.terms():
         tensor[tuple(map(int, exponents))] = int(coefficient)

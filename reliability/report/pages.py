@@ -39,7 +39,7 @@ def _environment() -> jinja2.Environment:
         "diagram": diagram,
         "pictures": _table_pictures,
     }
-    environment.globals |= {"figures": _figures, "drawing": _drawing}
+    environment.globals |= {"figures": figures, "drawing": _drawing}
     return environment
 
 
@@ -71,10 +71,10 @@ def _table_pictures(study: Outline, table: Table) -> Iterator[Picture]:
     return _drawn(wanted)
 
 
-def _figures(study: Outline) -> Iterator[Picture]:
-    figures = study.result.contents.figures
+def figures(study: Outline) -> Iterator[Picture]:
+    stated = study.result.contents.figures
     return _drawn(
-        {f"{figure.spec.id}, drawn from the model.": partial(plots.stated_figure, figure) for figure in figures}
+        {f"{figure.spec.id}, drawn from the model.": partial(plots.stated_figure, figure) for figure in stated}
     )
 
 

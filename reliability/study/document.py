@@ -30,7 +30,8 @@ def read_document(path: Path, problems: Problems) -> StudySpec:
     if re.search(r"(?m)^[ \t\[]*(?:[\w\"'-]{1,99} ?\. ?){50}", text):
         raise InputError("a key is nested more than 50 levels deep")
     try:
-        return validate(tomllib.loads(text, parse_float=Decimal), problems)
+        # Text pasted from a page brings no-break spaces, which TOML does not take for spaces.
+        return validate(tomllib.loads(text.replace("\u00a0", " "), parse_float=Decimal), problems)
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"line (\d+)", str(error))
         culprit = text.split("\n")[int(line[1]) - 1] if line else ""
@@ -53,7 +54,7 @@ def read_document(path: Path, problems: Problems) -> StudySpec:
 def validate(data: dict[str, Any], problems: Problems | None = None) -> StudySpec:
     version = data.get("format")
     if type(version) is not int:
-        raise InputError(f"format: the file must begin with format = {FORMAT}")
+        raise InputError(f"format: the file must begin with format = {FORMAT}, without quotes")
     if version > FORMAT:
         raise InputError(f"format: {version} is newer than {FORMAT}, the latest that this release reads; upgrade it")
     try:

@@ -49,24 +49,24 @@ def items(text: str) -> list[str]:
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The decimal mark that a file's numbers show beyond doubt, if they all show the same."""
+    """The decimal mark that a file's numbers show beyond doubt, or both if they show both."""
     seen = set()
     for item in (item for text in texts for item in items(text)):
         if found := re.match(r"[+-]?[0-9.,]*([.,])[0-9]+(?![0-9])(?=$|[eE%*x ])", item):
             grouped = re.fullmatch(_THOUSANDS.format(re.escape(found[1])) + "%?", item)
             seen |= set() if grouped else {found[1]}
-    return seen.pop() if len(seen) == 1 else None
+    return "".join(sorted(seen)) or None
 
 
 def with_point(text: str, mark: str | None) -> str:
     """`text` with a decimal point and no marks between thousands."""
     text = re.sub(_THOUSANDS.format("[ ']"), lambda found: re.sub("[ ']", "", found[0]), text, count=1)
-    grouping = "." if mark == "," else ","
+    grouping = "." if mark == "," or (mark == ",." and "," not in text) else ","
     if grouped := re.match(_THOUSANDS.format(re.escape(grouping)), text):
-        if mark is None and "." not in text and text.count(",") == 1:
+        if mark not in (".", ",") and text.count(".") + text.count(",") == 1:
             raise InputError(
-                f"{text} may have a decimal comma or a comma between thousands; "
-                'write it with a point, or give its table decimal = "," or decimal = "."'
+                f"{text} may have a decimal mark or a mark between thousands; "
+                'give its table decimal = "," or decimal = ".", or leave out marks between thousands'
             )
         text = grouped[0].replace(grouping, "") + text[grouped.end() :]
     return text.replace(",", ".")

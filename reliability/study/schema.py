@@ -16,7 +16,7 @@ FORMAT = 1
 
 def _text(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
-        raise InputError("this must be text in quotes, or a number")
+        raise InputError("this must be a number, or text in quotes")
     return str(value).strip()
 
 

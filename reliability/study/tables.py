@@ -14,7 +14,9 @@ from reliability.study import printed, sheets
 from reliability.study.schema import TableSpec
 
 KEYS = ("alpha", "time", "end", "of", "model", "note", "origin")
-_ALSO = {"t": "time", "α": "alpha", "alpha_cut": "alpha", "α_cut": "alpha", "measure": "of", "notes": "note"}
+_ALSO = {"t": "time", "α": "alpha", "alpha_cut": "alpha", "α_cut": "alpha", "measure": "of"}
+_ALSO |= dict.fromkeys(["notes", "remark", "remarks", "comment", "comments", "source"], "note")
+_UNIT = r"[(\[]?(1/|per )?(?!(?i:inf|unreadable))([^\W\d]|[%/ -])*(\^?-1|⁻¹)?[)\]]?"  # such as h, (1/h) or per year
 _TEXTS = ("@end", "@of", "@model", "@note", "@origin")
 _RESULTS = {"printed": {}, "lower": {"@end": "lower"}, "upper": {"@end": "upper"}} | {
     name: {"@of": name} for name in (*MEASURES, "hazard")
@@ -115,7 +117,7 @@ def _columns(header: list[str], spec: TableSpec, parameters: Collection[str]) ->
                 columns.append(_Column(_label(cell, parameters), {}))
     problems.check()
     named = [column.label or column.title for column in columns if column]
-    if twice := [name for name in named if named.count(name) > 1]:
+    if twice := [name for name in named if named.count(name) > 1 and name != "@note"]:
         raise InputError(f"there are two columns for {twice[0].lstrip('@')}")
     if all(column.label for column in columns if column):
         raise InputError("no column is called printed; for a grid, give the table `down` and `across`")
@@ -146,11 +148,15 @@ def _records(rows: Iterator[sheets.Row], columns: list[_Column | None], problems
         pairs = list(itertools.zip_longest(columns, cells))
         if len(columns) > 1 and not any(cells[1:]) and re.match(r"[#*]|[^\W\d]{2}[^=]*$", cells[0]):
             continue  # a heading or a footnote
+        if len(columns) > 1 and not number and all(re.fullmatch(_UNIT, cell) for cell in cells):
+            continue
         number += 1
         with problems.at(f"line {line}"):
             if stray := [cell for column, cell in pairs if cell and column is None]:
                 raise InputError(f"{stray[0][:60]!r} is in a column with no header; is a decimal comma unquoted?")
             labels = {column.label: cell or "" for column, cell in pairs if column and column.label}
+            if notes := [cell for column, cell in pairs if column and column.label == "@note" and cell]:
+                labels["@note"] = "; ".join(notes)
             if is_grid:  # a grid prints a label once for all the rows that share it
                 labels = above = {key: text or above.get(key, "") * (key not in _TEXTS) for key, text in labels.items()}
             filled = [(column, cell) for column, cell in pairs if column in results and cell and cell not in "-–—"]
@@ -158,6 +164,6 @@ def _records(rows: Iterator[sheets.Row], columns: list[_Column | None], problems
                 if filled and not text and key not in _TEXTS:
                     raise InputError(f"the cell for {key.lstrip('@')} is empty")
             for column, cell in filled:
-                place = f"row {number}" + f", {column.title}" * (len(results) > 1)
+                place = f"row {number}" + f", {column.title}" * (is_grid or len(results) > 1)
                 given = {key: text for key, text in (labels | column.given).items() if text}
                 yield Record(place, line, given, cell)

@@ -160,7 +160,7 @@ def test_the_limit_on_file_size(load, monkeypatch):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_study_in_other_encodings(load, encoding):
-    study = load(('title = "Bjørn’s µ"\n' + PAIR).replace("\n", "\r\n").encode(encoding))
+    study = load(('title = "Bjørn’s µ"\n' + PAIR).replace("\n", "\r\n").replace("mu = ", "mu\u00a0= ").encode(encoding))
     assert (study.title, study.solve("mttf")) == ("Bjørn’s µ", 215)
 
 

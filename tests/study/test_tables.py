@@ -52,6 +52,8 @@ SAVED = {
     "title that names the measure": "MTTF\n" + CLEAN,
     "footnote": CLEAN + "Source: page 12,,\n",
     "empty rows and columns": "\n,,,\n" + "".join(f",{line},\n\n" for line in CLEAN.splitlines()),
+    "units": CLEAN.replace("printed\n", "printed\n1/h,(per hour),h\n"),
+    "remarks": CLEAN.replace("\n", ",seen\n").replace("printed,seen", "printed,Remarks"),
     "empty cell": CLEAN + "0.3,2,\n",
     "spaces": CLEAN.replace(",", " ,\u00a0"),
     "letter case": CLEAN.replace("lambda,mu,printed", "Lambda,MU,Printed"),
@@ -108,8 +110,10 @@ def test_a_comma_that_may_mark_thousands(cells):
     assert cells('lambda,printed\n0.01,"20,150"\n')[0] == ("20150", 20150, "verified")
     assert cells("lambda;printed\n0,01;20.150\n")[0] == ("20150", 20150, "verified")
     assert cells("lambda;printed\n1;3,500\n", decimal=",")[0] == ("3.500", 3.5, "verified")
-    with pytest.raises(InputError, match=r"line 2: 3,500 may have a decimal comma"):
+    with pytest.raises(InputError, match=r"line 2: 3,500 may have a decimal mark"):
         cells("lambda;printed\n1;3,500\n")
+    with pytest.raises(InputError, match=r"line 2: 20.150 may have a decimal mark"):
+        cells("lambda;mu;printed\n0,01;4.0;20.150\n")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,344 @@
+"""Audit the bundled studies and write their pages, so that the site cannot drift from the code."""
+
+import hashlib
+import math
+import shutil
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+from markupsafe import Markup, escape
+
+import reliability
+from reliability.audit.findings import VERDICTS, Finding
+from reliability.audit.run import Result
+from reliability.errors import SolveError
+from reliability.expressions.tree import Expr
+from reliability.fuzzy.cuts import INDICES, defuzzify
+from reliability.fuzzy.numbers import Bell, nominal
+from reliability.models.quantity import Quantity
+from reliability.report import data, pages, plots
+from reliability.report.markdown import escaped, table
+from reliability.report.outline import Outline, tally
+from reliability.report.typeset import prose
+from reliability.study.files import bundled_ids
+
+DOCS = Path(__file__).parent
+MEASURES = {"mttf": "MTTF", "availability": "availability"}
+MOST_TERMS = 400
+LOWEST_LEVEL = Fraction(1, 10)
+CAUTION = """Everything here is about the papers **as transcribed**. The transcriptions are model-labelled, made from
+machine-read copies that have lost their figures, and so is each judgement of whether a discrepancy lies in a
+paper or in our copy. [How to correct one]({}corrections.md)."""
+
+
+def block(*html: object) -> str:
+    lines = "\n".join(map(str, html)).splitlines()
+    return '<div class="audit">\n' + "\n".join(line for line in lines if line.strip()) + "\n</div>"
+
+
+def names(findings: Iterable[Finding]) -> str:
+    return "; ".join(finding.id for finding in findings)
+
+
+def cells_line(outline: Outline) -> str:
+    cells = [cell for group in outline.tables for cell in group.findings if cell.verdict != "unreadable"]
+    right = sum(cell.verdict == "verified" for cell in cells)
+    return f" Of {len(cells):,} legible table cells, {right:,} reproduce." if cells else ""
+
+
+def headline(outline: Outline) -> str:
+    finding = outline.headline
+    if finding is None:
+        return "Nothing is discrepant."
+    if finding.kind == "claim":
+        return f"“{finding.printed.rstrip('.')}” is false in the paper's own model."
+    edits = " and ".join(f"{edit['printed']} should read {edit['repaired']}" for edit in finding.edits)
+    return f"In {finding.id}, the formula for {MEASURES.get(finding.of or '', finding.of)}, {edits or 'no small repair exists'}."
+
+
+class StudyPages:
+    def __init__(self, name: str) -> None:
+        self.study = reliability.load(name)
+        self.outline = Outline(self.study.audit()._result)
+        self.contents, self.folder = self.outline.result.contents, DOCS / "studies" / name
+        self.vocabulary, self.show = self.contents.vocabulary, pages.sections(self._store)
+
+    def _store(self, picture: bytes) -> str:
+        name = hashlib.sha256(picture).hexdigest()[:12] + ".svg"
+        (self.folder / name).write_bytes(picture)
+        return name
+
+    def write(self) -> None:
+        self.folder.mkdir(parents=True)
+        for page in (self.index, self.model, self.formulas, self.errata, self.tables, self.figures):
+            if blocks := list(page()):
+                (self.folder / f"{page.__name__}.md").write_text("\n\n".join(blocks) + "\n", "utf-8")
+
+    def _quantities(self) -> Iterator[tuple[str, str, Quantity]]:
+        """The MTTF and availability of each model; not the availability of one that is never repaired."""
+        for name, model in self.vocabulary.models.items():
+            for measure, label in MEASURES.items():
+                if self.study.solve(measure, model=name):
+                    title = label + f" ({name})" * (len(self.study.models) > 1)
+                    yield title, measure, self.vocabulary.quantity(measure, model)
+
+    def _findings(self, findings: Iterable[Finding]) -> str:
+        return block(*(self.show.finding(self.outline, finding) for finding in findings))
+
+    def index(self) -> Iterator[str]:
+        outline = self.outline
+        yield from [f"# {escaped(outline.title)}", escaped(outline.spec.citation)]
+        yield block(Markup("<p><strong>{}</strong>{}</p>").format(prose(headline(outline)), cells_line(outline)))
+        yield from ["## What can be trusted", self._list(self._trusted()) or "Nothing that was checked."]
+        yield from ["## What cannot", self._list(self._doubted()) or "Everything that was checked is verified."]
+        instead = ["The [model](model.md) and the [formulas derived from it](formulas.md)."]
+        instead += ["The repairs in the [errata](errata.md); each is proved identical to the derived formula."]
+        instead += ["The [recomputed tables](tables.md), which can be downloaded."] * bool(outline.tables)
+        instead += ["The [figures drawn from the model](figures.md), with results that the paper does not print."]
+        yield from ["## What to use instead", self._list(instead)]
+        yield from ["## Verdicts", block(self.show.counts(outline)), CAUTION.format("../../")]
+        others = [claim for claim in outline.claims if claim.verdict != "discrepant"]
+        yield from ["## Claims", self._findings([*outline.refuted, *others])]
+        left = [f"{group.id}: {len(group.unexplained)} cells." for group in outline.tables if group.unexplained]
+        loose = [finding for finding in outline.errata if finding.id in outline.unexplained]
+        unrepaired = [
+            f for f in outline.errata if f.kind == "formula" and not f.repair and not outline.explaining(f.id)
+        ]
+        left += [f"Numbers in the text: {names(loose)}."] * bool(loose)
+        left += [f"Formulas with no small repair: {names(unrepaired)}."] * bool(unrepaired)
+        yield from ["## What remains unexplained", self._list(map(escaped, left)) or "Nothing."]
+        yield from [
+            "## Reproduce this page",
+            f"```sh\nreliability audit {outline.id} --format html --output report.html\n```",
+        ]
+
+    @staticmethod
+    def _list(items: Iterable[str]) -> str:
+        return "\n".join(f"- {item}" for item in items)
+
+    def _trusted(self) -> Iterator[str]:
+        verified = self.outline.verified
+        formulas = [finding for finding in verified if finding.kind == "formula"]
+        groups = {
+            "Formulas": [finding for finding in formulas if not finding.given],
+            "Formulas, once the names in them are corrected": [finding for finding in formulas if finding.given],
+            "Conclusions": [finding for finding in verified if finding.kind == "claim"],
+        }
+        yield from (f"**{title}:** {escaped(names(found))}." for title, found in groups.items() if found)
+        if tables := [group for group in self.outline.tables if not group.worst]:
+            yield "**Tables:** " + "; ".join(f"{escaped(t.id)} ({tally(t.findings)})" for t in tables) + "."
+        for kind, title in (("equation", "Equations"), ("value", "Numbers in the text")):
+            every = [f for f in self.outline.result.findings if f.kind == kind and not f.table]
+            if right := sum(finding.verdict == "verified" for finding in every):
+                yield (
+                    f"**{title}:** {right} of {len(every)}; the others are in the [errata](errata.md)."
+                    if right < len(every)
+                    else f"**{title}:** all {right}."
+                )
+
+    def _doubted(self) -> Iterator[str]:
+        outline = self.outline
+        errata = [finding for finding in outline.errata if finding.origin != "copy"]
+        groups = {
+            "Conclusions that fail": [claim for claim in outline.refuted if claim.holds != "in part"],
+            "Conclusions that hold only in part": [claim for claim in outline.refuted if claim.holds == "in part"],
+            "Formulas": [finding for finding in errata if finding.kind == "formula"],
+            "Equations": [finding for finding in errata if finding.kind == "equation"],
+            "Numbers in the text": [finding for finding in errata if finding.kind == "value"],
+        }
+        yield from (f"**{title}:** {escaped(names(found))}." for title, found in groups.items() if found)
+        if tables := [group for group in outline.tables if group.worst]:
+            yield "**Tables:** " + "; ".join(f"{escaped(t.id)} ({tally(t.findings)})" for t in tables) + "."
+        if copied := [finding for finding in outline.errata if finding.origin == "copy"]:
+            yield f"**Wrong in our copy, and perhaps right in the paper:** {escaped(names(copied))}."
+
+    def model(self) -> Iterator[str]:
+        yield from ["# The model", block(self.show.system(self.outline))]
+        yield from ["## Parameters", block(self.show.parameters(self.outline))]
+        for name, model in self.vocabulary.models.items():
+            yield from [
+                "## States" + f": {escaped(name)}" * (len(self.study.models) > 1),
+                block(self.show.model(model)),
+            ]
+        yield from ["## Damage to our copy", block(self.show.items(self.outline.spec.damage))]
+
+    def _spelled_out(self, node: Expr) -> Expr:
+        """Without marks, and with definitions in place of their names."""
+        if node.kind == "name" and node.value in self.vocabulary.definitions:
+            return self._spelled_out(self.vocabulary.definitions[node.value])
+        return Expr(node.kind, map(self._spelled_out, node.parts), node.value)
+
+    def formulas(self) -> Iterator[str]:
+        yield from ["# Verified formulas", "These are derived from the [model](model.md) each time the site is built."]
+        shown = set()
+        for title, measure, quantity in self._quantities():
+            yield f"## {title[0].upper()}{title[1:]}"
+            # The paper's own arrangement, repaired if need be, reads better than a multiplied-out one.
+            own = [
+                self._spelled_out(found._trees.changes[0][2] if found.repair else found._trees.printed)
+                for found in self.outline.result.findings
+                if (found.kind, found.of, found.model) == ("formula", measure, quantity.model.name)
+                and (found.verdict == "verified" or [name for name, *_ in found._trees.changes] == [""])
+                and not found.given
+            ]
+            options = [tree for tree in own if tree.names <= set(self.study.parameters)]
+            try:
+                form = quantity.closed_form({})
+                options += [form.expression()] if len(form.top) + len(form.bottom) <= MOST_TERMS else []
+                shown.add(form.expression() if options else None)
+            except SolveError:
+                pass
+            if options:
+                best = min(options, key=lambda tree: len(list(tree.walk())))
+                yield block(self.show.formula("", best), self.show.to_copy(best))
+            else:
+                command = f"reliability solve {self.outline.id} {measure} --model {quantity.model.name} --exact"
+                yield f"The closed form is too long to be of use. This gives its exact value; add `--set NAME=VALUE` for others:\n\n```sh\n{command}\n```"
+        rest = [f for f in self.outline.result.findings if f.kind == "formula" and f._trees.derived]
+        rest = list({f._trees.derived: f for f in rest[::-1] if f._trees.derived not in shown}.values())[::-1]
+        if rest:
+            yield "## The paper's other formulas, as the model gives them"
+            yield "`laplace(i)` is the Laplace transform of the probability of state i."
+        for found in rest:
+            title = Markup("<p><strong>{}</strong> <span class='aside'>{}, as printed:</span> {}</p>")
+            title = title.format(prose(found.of or ""), found.id, self.show.verdict(found.verdict))
+            derived = found._trees.derived
+            yield block(
+                '<section class="finding">',
+                title,
+                self.show.formula("", derived),
+                self.show.to_copy(derived),
+                "</section>",
+            )
+        yield from [
+            "## Verified as printed",
+            block(self.show.verified([f for f in self.outline.verified if f.kind != "claim"])),
+        ]
+
+    def errata(self) -> Iterator[str]:
+        yield from ["# Errata", "The most serious come first. What a repair changes is marked and underlined."]
+        titles = {"formula": "Formulas", "equation": "Equations", "value": "Numbers in the text"}
+        groups: dict[str, list[Finding]] = {}
+        for found in self.outline.errata:
+            groups.setdefault(
+                "Where our copy is judged to be at fault" if found.origin == "copy" else titles[found.kind], []
+            ).append(found)
+        groups["Unreadable or undecided"] = [found for found in self.outline.open if found.kind != "claim"]
+        for title, findings in groups.items():
+            yield from [f"## {title}", self._findings(findings)] if findings else []
+
+    def tables(self) -> Iterator[str]:
+        yield from ["# Tables"] * bool(self.outline.tables)
+        for hypothesis in self.outline.hypotheses():
+            yield from [f"## Hypothesis: {escaped(hypothesis['id'])}", block(self.show.hypothesis(hypothesis))]
+        for number, group in enumerate(self.outline.tables, 1):
+            download = f"recomputed-{number}.csv"
+            (self.folder / download).write_text(
+                data.as_csv([Result(self.contents, group.findings, group.explanations)]), "utf-8"
+            )
+            yield from [
+                f"## {escaped(group.id)}",
+                block(self.show.table(self.outline, group)),
+                f"[Download as CSV]({download})",
+            ]
+
+    def figures(self) -> Iterator[str]:
+        parameters, quantities = self.vocabulary.parameters, list(self._quantities())
+        yield from [
+            "# Figures and further results",
+            "Unless a figure varies it, each parameter has its value in the [model](model.md).",
+        ]
+        if drawn := list(pages.figures(self.outline)):
+            yield from [
+                "## The paper's figures, from the model",
+                block(*(self.show.picture(*picture) for picture in drawn)),
+            ]
+        is_fuzzy = not all(isinstance(value, Fraction) for value in parameters.values())
+        yield from ["## Membership functions"] * is_fuzzy
+        for title, measure, quantity in quantities * is_fuzzy:
+            settings = {name: value for name, value in parameters.items() if name in quantity.names}
+            cells = [cell for cell in self.contents.cells if cell.quantity == quantity and cell.settings == settings]
+            caption = f"The fuzzy {title}" + ", with the printed values marked" * bool(cells) + "."
+            yield block(self.show.picture(caption, plots.membership(quantity, measure, [settings], cells)))
+        times = np.linspace(0, 4 * max(self.study.solve("mttf", model=name) for name in self.study.models), 41)
+        lines = {
+            name * (len(self.study.models) > 1): (times, self.study.solve("reliability", model=name, time=times))
+            for name in self.study.models
+        }
+        caption = "The reliability R(t)" + ", with each fuzzy parameter at the middle of its core" * is_fuzzy + "."
+        yield from ["## Reliability over time", block(self.show.picture(caption, plots.curves("t", "R(t)", lines)))]
+        yield from [
+            "## What the paper does not print",
+            *self._summaries(quantities, is_fuzzy),
+            *self._rankings(quantities),
+        ]
+
+    def _summaries(self, quantities: list[tuple[str, str, Quantity]], is_fuzzy: bool) -> Iterator[str]:
+        settings, rows = dict(self.vocabulary.parameters), []
+        for name, bell in settings.items():
+            if isinstance(bell, Bell):
+                settings[name] = Bell(bell.centre, bell.width, bell.cut(LOWEST_LEVEL)[1] - bell.centre)
+        for title, _, quantity in quantities:
+            indices = [defuzzify(quantity, settings, index) for index in INDICES * is_fuzzy]
+            rows.append([title, *(f"{float(value):.6f}" for value in (quantity.value(nominal(settings)), *indices))])
+        yield table(["Measure", "At the central values", *["Yager's index", "Centroid"] * is_fuzzy], rows)
+        if settings != self.vocabulary.parameters:
+            yield f"For the two indices the bells end at a membership of {float(LOWEST_LEVEL)}, since their own cutoff reaches negative rates."
+
+    def _rankings(self, quantities: list[tuple[str, str, Quantity]]) -> Iterator[str]:
+        yield "### Sensitivity"
+        yield "The elasticity is the relative change of the measure for a small relative change of the parameter, at the central values."
+        for title, measure, quantity in quantities:
+            ranked = self.study.sensitivity(measure, model=quantity.model.name)
+            shares = ranked.width_share.notna().any()
+            cell = Markup('<td class="number">{}</td>')
+            rows = [
+                Markup("<tr><td>{}</td>{}{}</tr>").format(
+                    prose(row.parameter),
+                    cell.format(f"{row.elasticity:.3g}"),
+                    cell.format("–" if math.isnan(row.width_share) else f"{row.width_share:.0%}") if shares else "",
+                )
+                for row in ranked.itertuples()
+            ]
+            header = (
+                "<tr><th>Parameter</th><th>Elasticity</th>"
+                + "<th>Share of the width at α = 0.5</th>" * bool(shares)
+                + "</tr>"
+            )
+            yield from [f"#### Of the {title}", block('<table class="data">', header, *rows, "</table>")]
+
+
+def front_page(studies: list[StudyPages]) -> Iterator[str]:
+    yield "# Can I trust this paper?"
+    yield (
+        "Papers on repairable systems print formulas and tables that engineers reuse. `reliability` rebuilds a paper's "
+        "model and checks every printed equation, formula, number and claim against it. Where one fails, it shows the "
+        "evidence, the smallest repair and, if that can be found, what was really computed."
+    )
+    yield "## Scoreboard"
+    for pages_of in studies:
+        outline, findings = pages_of.outline, pages_of.outline.result.findings
+        counts = {verdict: sum(f.verdict == verdict for f in findings) for verdict in VERDICTS}
+        marks = [pages_of.show.verdict(verdict, f"{count:,} {verdict}") for verdict, count in counts.items() if count]
+        yield block(
+            f'<section class="finding"><p><strong><a href="studies/{outline.id}/index.html">{escape(outline.title)}</a></strong></p>',
+            f"<p>{prose(headline(outline))}{cells_line(outline)}</p><p>{' &ensp;'.join(marks)}</p></section>",
+        )
+    yield CAUTION.format("")
+    yield "[Methods](methods.md) says what each verdict proves. The [tutorial](tutorial.md) audits a paper of your own."
+
+
+def main() -> None:
+    shutil.rmtree(DOCS / "studies", ignore_errors=True)
+    studies = [StudyPages(name) for name in bundled_ids()]
+    for study in studies:
+        study.write()
+        print(f"wrote the pages of {study.outline.id}")
+    (DOCS / "studies" / "audit.css").write_text(pages.stylesheet(), "utf-8")
+    (DOCS / "index.md").write_text("\n\n".join(front_page(studies)) + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,62 @@
+"""The examples of the README and the manual do what they show."""
+
+import re
+import shlex
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from reliability.models.measures import MEASURES, STATE_MEASURES
+from reliability.study import schema
+from reliability.study.document import validate
+from tests.studies import PAIR
+
+ROOT = Path(__file__).parent.parent
+BLOCK = re.compile(r'(?ms)^```(\w+)(?: title="([^"]+)")?\n(.*?)^```')
+
+
+def loads(text):
+    return tomllib.loads(text, parse_float=Decimal)
+
+
+def read(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "ci", "commands", "python"))]
+)
+def test_examples(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for language, title, text in BLOCK.findall(read(page)):
+        if language == "python":
+            exec(text, namespace := {})
+            for finding in namespace.get("FINDINGS", ()):
+                namespace["test_paper"](finding)
+        elif title:
+            with open(title.removesuffix(", continued"), "a", encoding="utf-8") as file:
+                file.write(text)
+        for command, shown in re.findall(r"(?m)^\$ reliability (.*)\n((?:[^$].*\n)*)", text):
+            result = cli(*shlex.split(command))
+            assert result.exit_code == 0, result.output
+            assert [line for line in shown.splitlines() if line.removesuffix(" ...") not in result.stdout] == []
+
+
+@pytest.mark.parametrize("page", ["study-format", "models", "tables"])
+def test_fragments_have_valid_keys(page):
+    fragments = [text for language, _, text in BLOCK.findall(read(f"docs/{page}.md")) if language == "toml"]
+    assert fragments and all(validate(loads(PAIR) | loads(text)) for text in fragments)
+
+
+def test_every_key_and_measure_is_in_the_manual():
+    manual = "".join(read(f"docs/{page}.md") for page in ("study-format", "models", "tables"))
+    specs = [value for value in vars(schema).values() if isinstance(value, type) and issubclass(value, schema.Spec)]
+    words = {*MEASURES, *STATE_MEASURES, *(key for spec in specs for key in spec.model_fields)}
+    assert [word for word in words if not re.search(rf"`{word}\b|\b{word} =", manual)] == []
+
+
+def test_ci_runs_the_readmes_test_command():
+    (command,) = [text.strip() for _, _, text in BLOCK.findall(read("README.md")) if "pytest" in text]
+    assert command in read(".ci/run")
