@@ -53,9 +53,10 @@ def headline(outline: Outline) -> str:
     if finding is None:
         return "Nothing is discrepant."
     if finding.kind == "claim":
-        return f"“{finding.printed.rstrip('.')}” is false in the paper's own model."
+        return f"The paper's own model refutes its conclusion that {finding.printed[0].lower()}{finding.printed[1:]}"
     edits = " and ".join(f"{edit['printed']} should read {edit['repaired']}" for edit in finding.edits)
-    return f"In {finding.id}, the formula for {MEASURES.get(finding.of or '', finding.of)}, {edits or 'no small repair exists'}."
+    subject = MEASURES.get(finding.of or "", finding.of)
+    return f"In {finding.id}, the formula for {subject}, {edits or 'no small repair exists'}."
 
 
 class StudyPages:
@@ -74,6 +75,7 @@ class StudyPages:
         self.folder.mkdir(parents=True)
         for page in (self.index, self.model, self.formulas, self.errata, self.tables, self.figures):
             if blocks := list(page()):
+                blocks[1:1] = [f"*[{escaped(self.outline.title)}](index.md)*"] * (page != self.index)
                 (self.folder / f"{page.__name__}.md").write_text("\n\n".join(blocks) + "\n", "utf-8")
 
     def _quantities(self) -> Iterator[tuple[str, str, Quantity]]:
@@ -170,41 +172,47 @@ class StudyPages:
             return self._spelled_out(self.vocabulary.definitions[node.value])
         return Expr(node.kind, map(self._spelled_out, node.parts), node.value)
 
+    def _plainest(self, findings: list[Finding], derived: list[Expr]) -> Expr | None:
+        """The shortest right form. The paper's own arrangement, repaired if need be, often reads best."""
+        right = [found._trees.printed for found in findings if found.verdict == "verified"]
+        right += [f._trees.changes[0][2] for f in findings if [name for name, *_ in f._trees.changes] == [""]]
+        known = {*self.study.parameters, "s", "alpha"}
+        short = (node for node in right if node.names & set(self.vocabulary.definitions) <= self._simple_definitions())
+        options = [node for node in map(self._spelled_out, short) if node.names <= known]
+        return min(options + derived, key=lambda node: len(list(node.walk())), default=None)
+
+    def _simple_definitions(self) -> set[str]:
+        return {name for name, body in self.vocabulary.definitions.items() if body.names <= set(self.study.parameters)}
+
     def formulas(self) -> Iterator[str]:
         yield from ["# Verified formulas", "These are derived from the [model](model.md) each time the site is built."]
         shown = set()
         for title, measure, quantity in self._quantities():
             yield f"## {title[0].upper()}{title[1:]}"
-            # The paper's own arrangement, repaired if need be, reads better than a multiplied-out one.
-            own = [
-                self._spelled_out(found._trees.changes[0][2] if found.repair else found._trees.printed)
-                for found in self.outline.result.findings
-                if (found.kind, found.of, found.model) == ("formula", measure, quantity.model.name)
-                and (found.verdict == "verified" or [name for name, *_ in found._trees.changes] == [""])
-                and not found.given
-            ]
-            options = [tree for tree in own if tree.names <= set(self.study.parameters)]
             try:
                 form = quantity.closed_form({})
-                options += [form.expression()] if len(form.top) + len(form.bottom) <= MOST_TERMS else []
-                shown.add(form.expression() if options else None)
+                derived = [form.expression()] if len(form.top) + len(form.bottom) <= MOST_TERMS else []
             except SolveError:
-                pass
-            if options:
-                best = min(options, key=lambda tree: len(list(tree.walk())))
+                derived = []
+            shown.update(derived)
+            own = [f for f in self.outline.result.findings if (f.of, f.model) == (measure, quantity.model.name)]
+            if best := self._plainest([found for found in own if found.kind == "formula"], derived):
                 yield block(self.show.formula("", best), self.show.to_copy(best))
             else:
                 command = f"reliability solve {self.outline.id} {measure} --model {quantity.model.name} --exact"
-                yield f"The closed form is too long to be of use. This gives its exact value; add `--set NAME=VALUE` for others:\n\n```sh\n{command}\n```"
+                yield "The closed form is too long to be of use. This gives exact values, with `--set NAME=VALUE`:"
+                yield f"```sh\n{command}\n```"
         rest = [f for f in self.outline.result.findings if f.kind == "formula" and f._trees.derived]
         rest = list({f._trees.derived: f for f in rest[::-1] if f._trees.derived not in shown}.values())[::-1]
         if rest:
             yield "## The paper's other formulas, as the model gives them"
             yield "`laplace(i)` is the Laplace transform of the probability of state i."
+        absorbing = [formula.id for formula in self.outline.spec.formulas if formula.absorbing]
         for found in rest:
-            title = Markup("<p><strong>{}</strong> <span class='aside'>{}, as printed:</span> {}</p>")
-            title = title.format(prose(found.of or ""), found.id, self.show.verdict(found.verdict))
-            derived = found._trees.derived
+            title = Markup("<p><strong>{}</strong>{} <span class='aside'>{}, as printed:</span> {}</p>")
+            final = ", with failure final" * (found.id in absorbing)
+            title = title.format(prose(found.of or ""), final, found.id, self.show.verdict(found.verdict))
+            derived = self._plainest([found], [found._trees.derived])
             yield block(
                 '<section class="finding">',
                 title,
@@ -285,11 +293,12 @@ class StudyPages:
             rows.append([title, *(f"{float(value):.6f}" for value in (quantity.value(nominal(settings)), *indices))])
         yield table(["Measure", "At the central values", *["Yager's index", "Centroid"] * is_fuzzy], rows)
         if settings != self.vocabulary.parameters:
-            yield f"For the two indices the bells end at a membership of {float(LOWEST_LEVEL)}, since their own cutoff reaches negative rates."
+            level = float(LOWEST_LEVEL)
+            yield f"For the two indices the bells end at a membership of {level}; their cutoff reaches negative rates."
 
     def _rankings(self, quantities: list[tuple[str, str, Quantity]]) -> Iterator[str]:
         yield "### Sensitivity"
-        yield "The elasticity is the relative change of the measure for a small relative change of the parameter, at the central values."
+        yield "An elasticity is the measure's relative change over the parameter's, at the central values."
         for title, measure, quantity in quantities:
             ranked = self.study.sensitivity(measure, model=quantity.model.name)
             shares = ranked.width_share.notna().any()
@@ -323,7 +332,8 @@ def front_page(studies: list[StudyPages]) -> Iterator[str]:
         counts = {verdict: sum(f.verdict == verdict for f in findings) for verdict in VERDICTS}
         marks = [pages_of.show.verdict(verdict, f"{count:,} {verdict}") for verdict, count in counts.items() if count]
         yield block(
-            f'<section class="finding"><p><strong><a href="studies/{outline.id}/index.html">{escape(outline.title)}</a></strong></p>',
+            '<section class="finding">',
+            f'<p><strong><a href="studies/{outline.id}/index.html">{escape(outline.title)}</a></strong></p>',
             f"<p>{prose(headline(outline))}{cells_line(outline)}</p><p>{' &ensp;'.join(marks)}</p></section>",
         )
     yield CAUTION.format("")

@@ -240,13 +240,14 @@ def show(study: str, model: str | None, sets: tuple[str, ...], diagram: Path | N
     """Show a model as it was understood: its states, rates and diagram."""
     from reliability.report import answers
     from reliability.report import output as out
-    from reliability.report.diagram import draw
+    from reliability.report.diagram import LEGEND, draw
 
     with _opened(study) as loaded:
         chosen, chain, settings = loaded._chain(model, _pairs(sets))
         out.emit(answers.model(chosen.name, chain, settings))
         if diagram:
             out.emit(draw(chain, out.picture_format(diagram)), diagram)
+            out.warn(f"wrote {diagram}. {LEGEND}")
 
 
 @main.command()

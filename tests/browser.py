@@ -45,13 +45,20 @@ def check(site, screenshots=None):
         faults.append(f"outside request: {route.request.url}")
         route.abort()
 
+    def logged(message):
+        if message.type == "error":
+            faults.append(f"console: {message.text}")
+
+    def crashed(error):
+        faults.append(f"script: {error}")
+
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=QUIET)
         for width, scheme in [(1280, "light"), (1280, "dark"), (375, "light"), (375, "dark")]:
             page = browser.new_page(viewport={"width": width, "height": 800}, color_scheme=scheme)
             page.route(lambda url: not url.startswith(home), outside)
-            page.on("console", lambda message: message.type == "error" and faults.append(f"console: {message.text}"))
-            page.on("pageerror", lambda error: faults.append(f"script: {error}"))
+            page.on("console", logged)
+            page.on("pageerror", crashed)
             for name in names:
                 faults += [] if page.goto(home + name).ok else [f"{name} does not load"]
                 if screenshots:

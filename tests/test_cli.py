@@ -186,7 +186,7 @@ def test_sensitivity_and_simulate(cli, write):
 def test_show(cli, write, tmp_path):
     lines = [line.split() for line in cli("show", write(PAIR), "--diagram", tmp_path / "d.svg").stdout.splitlines()]
     assert ["2", "up,", "initial"] in lines and ["0", "down"] in lines and ["2", "->", "1", "2*lambda"] in lines
-    assert (tmp_path / "d.svg").read_text("utf-8").count('class="edge"') == 4
+    assert (tmp_path / "d.svg").read_text("utf-8").count('class="edge"') == 2
 
 
 def test_export(cli):

@@ -39,9 +39,8 @@ def score(
                         _recompute(table.cells, taken, contents), any(s.spec.truncate for s in taken)
                     )
                 changes |= _changes(step)
-            progress.append(
-                {"summary": step.spec.summary, "inferred": step.spec.inferred, "explains": int(agreeing.sum())}
-            )
+            counts = {"explains": int(agreeing.sum()), "of": len(rows)}
+            progress.append({"summary": step.spec.summary, "inferred": step.spec.inferred, **counts})
         accounted = [
             cell.source.id
             for (cell, _, verdict), fits in zip(rows, agreeing, strict=True)

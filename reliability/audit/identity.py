@@ -64,10 +64,10 @@ def _points(domain: Domain, style: str) -> list[dict[str, Fraction]]:
             return Fraction(str(random.choice([0.1, 0.5, 0.9] if name in shares else [0.01, 0.1, 0.5, 1, 2, 10])))
         if name in shares:
             return Fraction(int(random.integers(1, 4)), 4) if attempt > 2 else Fraction(1, 2)
-        return Fraction(int(random.integers(1, 3 + attempt // 4))) if attempt else Fraction(1)
+        return Fraction(int(random.integers(1, 3 + attempt // 8))) if attempt else Fraction(1)
 
     found: list[dict[str, Fraction]] = []
-    count = {"small": 12, "random": len(free) + 8, "wide": 300}[style]
+    count = {"small": 24, "random": len(free) + 8, "wide": 300}[style]
     for near in (False, True):
         points = [centre | {name: draw(name, attempt, near) for name in free} for attempt in range(count)]
         columns = {name: np.array([to_float(point[name]) for point in points]) for name in centre}
@@ -75,7 +75,7 @@ def _points(domain: Domain, style: str) -> list[dict[str, Fraction]]:
         found += [point for point, admitted in zip(points, valid, strict=True) if admitted]
         if len(found) >= count:
             break
-    return found[:count]
+    return sorted(found[:count], key=lambda point: sum(point.values()) * (style == "small"))
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,11 @@ from reliability.report.outline import harmless
 
 MOST_DRAWN = 400  # transitions
 MOST_LISTED = 500
+LEGEND = (
+    "Up states are round and down states square; the initial state has a double border. "
+    "On a two-way line, the first rate leads to the right and the second to the left."
+)
+_SMALL = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def describe(timing: Timing) -> str:
@@ -40,8 +45,8 @@ def transitions(chain: Chain) -> list[tuple[str, str, str]]:
 def _label(timing: Timing) -> str:
     text = timing.symbol or timing.name if isinstance(timing, Clock) else pretty(plain(timing))
     text = re.sub(r"\*(?=[0-9])", "·", text).replace(" + ", "+").replace(" - ", "−")
-    text = re.sub(r"_(\w+)", r"<sub>\1</sub>", html.escape(harmless(text)))
-    return f"< {text.replace('*', '&#8202;')}&#160;>"
+    text = re.sub(r"_([0-9]+)\b", lambda found: found[1].translate(_SMALL), html.escape(harmless(text)))
+    return text.replace("*", "&#8202;")
 
 
 @contextmanager
@@ -58,12 +63,12 @@ def _quiet() -> Iterator[None]:
 
 
 def draw(chain: Chain, format: str = "svg") -> bytes:
-    """Up states are round, down states square and grey, and the initial state has a double border."""
+    """The state diagram, to be read as LEGEND says."""
     import pygraphviz
 
     if len(chain.sources) > MOST_DRAWN or len(chain.states) > MOST_DRAWN:
         raise SolveError(f"a diagram is drawn for up to {MOST_DRAWN} transitions")
-    graph: Any = pygraphviz.AGraph(directed=True, strict=False, rankdir="LR", nodesep=0.22, ranksep=0.4, pad=0.1)
+    graph: Any = pygraphviz.AGraph(directed=True, strict=False, rankdir="LR", nodesep=0.2, ranksep=0.55, pad=0.1)
     graph.node_attr.update(fontname="Helvetica", fontsize=13, style="filled", width=0.45, height=0.4, margin=0.04)
     graph.edge_attr.update(fontname="Helvetica", fontsize=13, arrowsize=0.7)
     for index, (state, degree) in enumerate(zip(chain.states, chain.success, strict=True)):
@@ -75,11 +80,16 @@ def draw(chain: Chain, format: str = "svg") -> bytes:
         fresh = list(dict.fromkeys(j for i, j, _ in edges if i == here and j not in depth))
         depth |= dict.fromkeys(fresh, depth[here] + 1)
         order += fresh
+    # Arrows are laid out away from the start, and those back share a line with them, which halves the clutter.
+    lines: dict[tuple[int, int], tuple[list[str], list[str]]] = {}
     for source, target, timing in edges:
-        # An arrow back towards the start is laid out forwards, so that states line up by their distance.
-        back = depth.get(target, 0) < depth.get(source, 0)
-        colour, ends = "#1a5fb4" if back else "#222222", (target, source) if back else (source, target)
-        graph.add_edge(*ends, label=_label(timing), dir="back" if back else "forward", color=colour, fontcolor=colour)
+        is_back = depth.get(target, 0) < depth.get(source, 0)
+        lines.setdefault((target, source) if is_back else (source, target), ([], []))[is_back].append(_label(timing))
+    for ends, ways in lines.items():
+        text, colour = " | ".join(", ".join(labels) for labels in ways if labels), "#222222" if ways[0] else "#1a5fb4"
+        label = f'<<table border="0" cellpadding="3" cellspacing="0"><tr><td>{text}</td></tr></table>>'
+        direction = "both" if all(ways) else "forward" if ways[0] else "back"
+        graph.add_edge(*ends, label=label, dir=direction, color=colour, fontcolor=colour)
     with _quiet():
         return graph.draw(format=format, prog="dot")
 

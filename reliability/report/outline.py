@@ -83,7 +83,14 @@ class Outline:
                 {**same[0], "explains": sum(step["explains"] for step in same)}
                 for same in zip(*(part.steps for part in parts), strict=True)
             ]
-            found.append({"id": spec.id, "summary": spec.summary, "steps": steps, "of": sum(part.of for part in parts)})
+            found.append(
+                {
+                    "id": spec.id,
+                    "summary": spec.summary,
+                    "steps": steps,
+                    "of": sum(part.steps[0]["of"] for part in parts),
+                }
+            )
         return found
 
     @property

@@ -51,8 +51,7 @@ def _drawn(wanted: Mapping[str, Callable[[], bytes]]) -> Iterator[Picture]:
 
 
 def _drawing(model: Any) -> Iterator[Picture]:
-    caption = "Up states are round and down states square; the initial state has a double border."
-    return _drawn({caption: partial(diagram.draw, model.chain)})
+    return _drawn({diagram.LEGEND: partial(diagram.draw, model.chain)})
 
 
 def _table_pictures(study: Outline, table: Table) -> Iterator[Picture]:

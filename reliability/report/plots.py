@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -24,7 +25,7 @@ from reliability.study import contents
 from reliability.study.contents import Cell
 
 _STYLE: Any = {
-    "svg.hashsalt": "reliability", "text.parse_math": False, "font.size": 11, "axes.grid": True, "grid.alpha": 0.25,
+    "svg.hashsalt": "reliability", "font.size": 11, "axes.grid": True, "grid.alpha": 0.25,
     "axes.spines.top": False, "axes.spines.right": False, "axes.formatter.useoffset": False, "legend.frameon": False,
 }  # fmt: skip
 _LOOKS = [
@@ -36,7 +37,9 @@ _LOOKS = [
 
 
 def _name(text: str) -> str:
-    return pretty(harmless(text)).replace("mttf", "MTTF")[:70]
+    """A label with its subscripts set. No other mathematics can be asked for, since dollar signs are escaped."""
+    text = pretty(harmless(text)[:70]).replace("mttf", "MTTF").replace("$", r"\$")
+    return re.sub(r"(?<![^\W_]{2})_([A-Za-z0-9]{1,3})\b", r"$_\\mathrm{\1}$", text)
 
 
 class Plot:
@@ -116,7 +119,9 @@ def membership(quantity: Quantity, of: str, settings: Sequence[Settings], cells:
             ]
             if marks:
                 style = {"marker": marker, "facecolors": "none", "edgecolors": look["color"], "clip_on": False}
-                axes.scatter(*zip(*marks, strict=True), label="as printed" * (values is settings[0]), **style)
+                axes.scatter(*zip(*marks, strict=True), **style)
+        if cells:
+            axes.scatter([], [], facecolors="none", edgecolors="#555555", label="marks: as printed")
     return plot.data
 
 

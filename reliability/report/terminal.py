@@ -107,7 +107,10 @@ def _explanation(explanation: Explanation) -> str:
         if explanation.hypothesis
         else f": {explanation.summary}"
     )
-    return f"Explained{cause}; {explanation.explains:,} of {explanation.of:,} then come out as printed."
+    if explanation.of == explanation.explains == 1:
+        return f"Explained{cause}."
+    lead = "Explained" if explanation.cells else "Not explained"
+    return f"{lead}{cause}; {explanation.explains:,} of {explanation.of:,} then come out as printed."
 
 
 def _table(table: Table) -> Iterator[Any]:

@@ -64,6 +64,7 @@ def prose(text: str) -> Markup:
         letter = GREEK.get(found[1], found[1].replace("bar", "\u0305"))
         return letter + (f"<sub>{below}</sub>" if below else "")
 
-    return Markup(
-        re.sub(r"(?<![\w&-])([A-Za-z]+)(?:_([A-Za-z0-9]+)\b|_\{([\w,]+)\}|\b(?!-[a-z]))", symbol, str(escape(text)))
-    )
+    symbols = r"(?<![\w&-])([A-Za-z]+)(?:_([A-Za-z0-9]+)\b|_\{([\w,]+)\}|\b(?!-[a-z]))"
+    text = re.sub(symbols, symbol, str(escape(text)))
+    text = re.sub(r"(?<=[α-ω0-9)>])\*(?=[α-ωA-Za-z(])|(?<=[A-Za-z\u0305])\*(?=[α-ω(]|\w[<\u0305])", "&#8202;", text)
+    return Markup(re.sub(r"(?<=[α-ω)>])\^([0-9.]*[0-9])", r"<sup>\1</sup>", text))
