@@ -15,11 +15,21 @@ from reliability.errors import InputError, Problems, ReliabilityError, located
 FILE = click.Path(dir_okay=False, path_type=Path)
 MODEL = click.option("--model", metavar="NAME", help="One of the study's models; the first is the default.")
 SET = click.option("--set", "sets", metavar="NAME=VALUE", multiple=True, help="A number, or knots such as [1,2,4].")
-OUTPUT = click.option("--output", "-o", type=FILE, help="Write to this file in place of standard output.")
+OUTPUT = click.option(
+    "--output", "-o", type=FILE, is_eager=True, help="Write to this file in place of standard output."
+)
 
 
 def _format(*choices: str) -> Callable[[Any], Any]:
-    return click.option("--format", type=click.Choice(choices), default=choices[0], show_default=True)
+    def choose(context: click.Context, _: Any, given: str | None) -> str:
+        ending = (context.params.get("output") or Path()).suffix.lower()[1:]
+        named = {"md": "markdown", "xml": "junit", "htm": "html"}.get(ending, ending)
+        if not given and ending in ("xlsx", "xls", "pdf", "docx"):
+            raise click.BadParameter(f"{ending} cannot be written; the formats are {', '.join(choices)}")
+        return given or (named if named in choices else choices[0])
+
+    help = "By default text, or what the name of the output file ends in."
+    return click.option("--format", type=click.Choice(choices), callback=choose, help=help)
 
 
 def _question(command: Any) -> Any:
@@ -38,10 +48,12 @@ def _pairs(assignments: tuple[str, ...], option: str = "--set") -> dict[str, str
 @contextmanager
 def _opened(study: str) -> Iterator[Any]:
     from reliability.api import load
+    from reliability.report.output import progress
 
-    loaded = load(study)
-    with located(study):
-        yield loaded
+    with progress(f"working on {study}"):
+        loaded = load(study)
+        with located(study):
+            yield loaded
 
 
 class _Commands(click.Group):
@@ -116,7 +128,9 @@ def audit(
     else:
         with out.progress(f"auditing {loaded[0].id}") as stage:
             results = [run.audit(loaded[0], stage)]
-    out.emit(answers.audit(results, format, colour=not output and sys.stdout.isatty()), output)
+    with out.progress("writing the report"):
+        report = answers.audit(results, format, colour=not output and sys.stdout.isatty())
+    out.emit(report, output)
     moves = [] if before is None else list(baselines.moves(results, before))
     out.warn(*moves)
     if write_baseline:
@@ -212,7 +226,8 @@ def sensitivity(study: str, measure: str, sets: tuple[str, ...], format: str, **
     from reliability.report import output as out
 
     with _opened(study) as loaded:
-        out.emit(answers.table(loaded.sensitivity(measure, _pairs(sets), **options), format))
+        frame = loaded.sensitivity(measure, _pairs(sets), **options)
+    out.emit(answers.table(frame, format))
 
 
 @main.command()
@@ -226,7 +241,7 @@ def simulate(study: str, measure: str, sets: tuple[str, ...], format: str, **opt
     from reliability.report import answers
     from reliability.report import output as out
 
-    with _opened(study) as loaded, out.progress("simulating"):
+    with _opened(study) as loaded:
         estimate = loaded.simulate(measure, _pairs(sets), **options)
     out.emit(answers.fields(vars(estimate), format))
 
@@ -244,10 +259,10 @@ def show(study: str, model: str | None, sets: tuple[str, ...], diagram: Path | N
 
     with _opened(study) as loaded:
         chosen, chain, settings = loaded._chain(model, _pairs(sets))
-        out.emit(answers.model(chosen.name, chain, settings))
-        if diagram:
-            out.emit(draw(chain, out.picture_format(diagram)), diagram)
-            out.warn(f"wrote {diagram}. {LEGEND}")
+    out.emit(answers.model(chosen.name, chain, settings))
+    if diagram:
+        out.emit(draw(chain, out.picture_format(diagram)), diagram)
+        out.warn(f"wrote {diagram}. {LEGEND}")
 
 
 @main.command()
@@ -264,7 +279,8 @@ def export(study: str, model: str | None, sets: tuple[str, ...], output: Path | 
         out.check_targets([output], [loaded._contents])
         _, chain, settings = loaded._chain(model, _pairs(sets))
         out.warn(*answers.assumed(chain.names, settings))
-        out.emit(prism.source(chain, settings), output)
+        source = prism.source(chain, settings)
+    out.emit(source, output)
 
 
 @main.command()

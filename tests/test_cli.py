@@ -138,6 +138,12 @@ def test_output_is_written_whole_or_not_at_all(cli, write, tmp_path, monkeypatch
     assert cli("audit", path, "--output", output).stdout == "" and "section 4" in output.read_text("utf-8")
 
 
+def test_the_format_follows_the_files_ending(cli, write, tmp_path):
+    cli("audit", write(RIGHT), "--output", tmp_path / "report.html")
+    assert (tmp_path / "report.html").read_text("utf-8").startswith("<!DOCTYPE html>")
+    assert cli("audit", write(RIGHT), "--output", tmp_path / "report.xlsx").exit_code == 2
+
+
 def test_output_never_replaces_the_input(cli, write):
     path = write(RIGHT)
     assert cli("audit", path, "--output", path).exit_code == 2 and path.read_text() == RIGHT

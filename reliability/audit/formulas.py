@@ -10,7 +10,7 @@ import numpy as np
 
 from reliability.audit import changes
 from reliability.audit.findings import Finding, Trees, finding
-from reliability.audit.identity import Comparison, Domain, compare, outside_unit_interval, where
+from reliability.audit.identity import Comparison, Domain, compare, outside_unit_interval, where, within_rounding
 from reliability.audit.repair import Search
 from reliability.audit.shapes import compare_with_cuts, cut_formula
 from reliability.errors import InputError, ReliabilityError, SolveError
@@ -125,6 +125,9 @@ class FormulaAudit:
     def findings(self) -> list[Finding]:
         for case in (case for case in self.cases if case.formula.printed):
             case.comparison = self._compare(case, {})
+            if case.is_open and case.truth and within_rounding(self._as_judged(case, {}), case.truth, case.domain):
+                message = "It is not identical, but it agrees within the rounding of its decimal coefficients."
+                case.comparison = Comparison("undecided", message, False)
         waiting = sorted((case for case in self.cases if case.is_open), key=lambda case: len(self._uses(case)))
         searched: set[tuple[_Case, int]] = set()
         # Single edits first, since one in a shared definition may be what the others wait for.

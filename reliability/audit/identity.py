@@ -11,8 +11,9 @@ import numpy as np
 
 from reliability.audit.findings import Verdict
 from reliability.errors import NotExact, ReliabilityError, SolveError, TooLarge
-from reliability.expressions.arithmetic import to_float
-from reliability.expressions.printing import numeral
+from reliability.expressions import tree
+from reliability.expressions.arithmetic import RESIDUES, to_float
+from reliability.expressions.printing import numeral, plain
 from reliability.expressions.rational import Field, Rational
 from reliability.models.chain import Model
 from reliability.models.quantity import Point, Quantity, Real, Undefined
@@ -99,7 +100,7 @@ def both_ways(value: Real) -> str:
 def compare(
     printed: Quantity, truth: Quantity, domain: Domain, sides: tuple[str, str] = ("it gives", "the model gives")
 ) -> Comparison:
-    agreed: list[bool] = []  # for each point where they agree, whether exactly
+    agreed: list[Point] = []
     failures: list[str] = []
 
     def differences(points: list[dict[str, Fraction]]) -> Iterator[Comparison]:
@@ -110,7 +111,7 @@ def compare(
                 failures.append(str(error))
                 continue
             if not (b < c or d < a):
-                agreed.append(a == b == c == d)
+                agreed.append(point)
                 continue
             used = {name: point[name] for name in point if name in printed.names | truth.names}
             mine, theirs = Quantity.middle(a, b), Quantity.middle(c, d)
@@ -139,7 +140,7 @@ def compare(
     agreed.clear()
     if found := next(differences(domain.points("random")[:RANDOM_POINTS]), None):
         return found
-    if too_large and len(agreed) == RANDOM_POINTS and all(agreed):
+    if too_large and len(agreed) == RANDOM_POINTS and all(_equal_at(printed, truth, point) for point in agreed):
         how = f"The closed form is too large to derive; it is exactly equal at {RANDOM_POINTS} random rational points."
         return Comparison("verified", how, False)
     if not agreed:
@@ -149,6 +150,32 @@ def compare(
     return Comparison(
         "undecided", f"It agrees at {len(agreed)} random points, but no proof of identity applies.", False
     )
+
+
+def _equal_at(printed: Quantity, truth: Quantity, point: Point) -> bool:
+    try:
+        values = {name: RESIDUES.number(value) for name, value in point.items()}
+        return bool(printed.evaluate(values, RESIDUES, point) == truth.evaluate(values, RESIDUES, point))
+    except (SolveError, ZeroDivisionError):
+        return False
+
+
+def within_rounding(printed: Quantity, truth: Quantity, domain: Domain) -> bool:
+    """Whether rounding in the formula's decimal coefficients could make all the difference at every point tried."""
+    nudged = []
+    for node in {node for node in printed.expression.walk(True) if node.kind == "number"}:
+        whole, _, places = plain(node).partition(".")
+        if places and len((whole + places).lstrip("0")) > 1:
+            other = tree.number(node.value + Fraction(1, 2 * 10 ** len(places)))
+            nudged.append(replace(printed, expression=printed.expression.rewrite({node: other}.get)))
+    try:
+        for point in domain.points("small") + domain.points("random") if nudged else ():
+            value = printed.value(point)
+            if abs(value - truth.value(point)) > Fraction(101, 100) * sum(abs(q.value(point) - value) for q in nudged):
+                return False
+    except ReliabilityError:
+        return False
+    return bool(nudged)
 
 
 def _identical(printed: Quantity, truth: Quantity, domain: Domain) -> bool:

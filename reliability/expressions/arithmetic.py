@@ -7,7 +7,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from flint import arb, fmpq
+from flint import arb, fmpq, nmod
 
 from reliability import limits
 from reliability.errors import InputError, NotExact, TooLarge
@@ -166,7 +166,19 @@ class Balls(Arithmetic):
         return getattr(arguments[0], function.replace("ln", "log"))()
 
 
-FLOATS, BALLS = Floats(), Balls()
+class Residues(Arithmetic):
+    """Fractions modulo a large prime: exact, and never long, but good only for telling whether two are equal."""
+
+    steps = 400_000
+
+    def number(self, value: Fraction | int) -> Any:
+        return nmod(value.numerator % (2**61 - 1), 2**61 - 1) / (value.denominator % (2**61 - 1))
+
+    def sign(self, value: Any) -> int:
+        return int(value != 0)
+
+
+FLOATS, BALLS, RESIDUES = Floats(), Balls(), Residues()
 EXACT, PATIENT = (Exact(20_000), Exact(Floats.steps))  # the second for a caller who wants nothing but the fraction
 
 

@@ -18,6 +18,11 @@ _LAYOUT = re.compile(
     r"\\\\(?:\[[^\]]{0,9}(?:pt|ex|em|mm)\])?|\\(?:tag\*?|label|begin|end)\s*\{[^{}]*\}|\\[,;:! ()\[\]]|[&$~]"
     r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|nonumber|notag|displaystyle|limits)(?![A-Za-z])(?:\s?\.(?![0-9]))?"
 )
+_STAR = re.compile(r"\^\s*(?:\*|\\ast|\{\s*(?:\*|\\ast)\s*\})")  # marks a transform, as does an accent before (s)
+_ACCENT = re.compile(r"\\(?:bar|overline|hat|widehat)\s*\{(\w)\}(?=(?:_\{[^{}]{0,30}\}|_\w)?\s*\(\s*s\s*\))")
+EQUATION_NUMBER = re.compile(
+    r"(\\q?quad|\\hfill|\\[lc]?dots|\.\.\.|…|\s\s|\t)? ?(?(1)|(?<= ))\(([1-9][0-9.]{0,6}[a-z]?)\)[\s$]*$"
+)
 _FONT = re.compile(r"\\(?:math(?:rm|bf|it|sf)|text(?:rm|it|bf)?|boldsymbol|operatorname)\s*\{([^{}]*)\}")
 _OVER_DT = r"\}\s*\{\s*d\s*t\s*\}"
 _DERIVATIVES = [
@@ -60,9 +65,24 @@ def decimal(text: str) -> Fraction:
     return Fraction(text)
 
 
+def _without_number(text: str, is_equation: bool) -> str:
+    """Without the number in brackets that a pasted formula may end in."""
+    tail = max(0, len(text.rstrip()) - 40)
+    found = EQUATION_NUMBER.search(text.rstrip(), tail)
+    if not found or not re.search(r"[\w)}\]'][\s.,]*$", text[tail : found.start()]):
+        return text
+    if not (found[1] or is_equation):
+        raise fault(
+            text, found.start(2), "if this is the equation's number, leave it out; if a factor, write * before it"
+        )
+    return text[: found.start()]
+
+
 def _without_layout(text: str, derivatives: bool) -> str:
     """Blank out what only arranges the page. Every character keeps its position, for errors."""
     text = _LAYOUT.sub(lambda found: " " * len(found[0]), plain_letters(text).translate(SIGNS))
+    text = _STAR.sub(lambda found: " " * len(found[0]), text)
+    text = _ACCENT.sub(lambda found: found[1].rjust(len(found[0])), text)
     text = _FONT.sub(lambda found: f"{found[1]} ".rjust(len(found[0])), text)
     text = re.sub(r"'(_(?:\{[^{}]{0,60}\}|\w{1,60}))", r"\1'", text)
     for pattern in _DERIVATIVES if derivatives else ():
@@ -71,13 +91,15 @@ def _without_layout(text: str, derivatives: bool) -> str:
 
 
 class Lexer:
-    def __init__(self, text: str, scope: Scope, indices: Iterable[str] = ()) -> None:
+    def __init__(self, text: str, scope: Scope, indices: Iterable[str] = (), is_equation: bool = False) -> None:
         if len(text) > limits.EXPRESSION_CHARACTERS:
             raise InputError(f"an expression may have {limits.EXPRESSION_CHARACTERS:,} characters at most")
         if escape := re.search(r"[\x08\x0c]|\t(?:heta|imes|ilde|au)|\r(?:ight|ho)", text):
             raise fault(text, escape.start(), "TOML has eaten a backslash; put LaTeX in single quotes")
         self.source, self.scope, self.indices = text, scope, set(indices)
-        self.text = _without_layout(text, derivatives=bool(scope.timed) or scope.admits("P_0"))
+        self.text = _without_layout(
+            _without_number(text, is_equation), derivatives=bool(scope.timed) or scope.admits("P_0")
+        )
         self.position = 0
         self.open: list[tuple[str, int]] = []
         self.derivative = False
@@ -107,6 +129,9 @@ class Lexer:
         if self.text[self.position] == "∂" and not self.derivative:
             self.position, self.derivative = self.position + 1, True
             return []
+        if self.derivative and self.text[self.position] == "+":  # the operator form, (d/dt + a) P
+            self.derivative = False
+            return [("NAME", "∂")]
         whole_word = next(readings(self.text, self.position), ("", 0))[0]
         if not self.scope.find(whole_word) and (tokens := self._keyword()):
             return tokens

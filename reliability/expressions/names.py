@@ -112,7 +112,7 @@ class Scope:
         for spelling in (name, re.sub(r"(?<=.)tilde(?=_|$)", "", name)):
             if spelling in self.names:
                 return spelling
-            if self._loose.get(_squeezed(spelling)):
+            if "," not in spelling and self._loose.get(_squeezed(spelling)):
                 return self._loose[_squeezed(spelling)]
             if self.admits(spelling):
                 return spelling

@@ -1,5 +1,6 @@
 """Tokens to a tree. Nothing that is read is ever run."""
 
+import re
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -65,6 +66,9 @@ class _Build(lark.Transformer[lark.Token, Expr]):
             divided = operator == "OVER"
             factors = [_node("quotient", [tree.product(factors), item])] if divided else [*factors, item]
             operator = ""
+        if len(factors) == 2 and factors[0].parts[:1] == (tree.name("∂"),) and factors[1].kind == "name":
+            rest = tree.product([tree.total(factors[0].parts[1:]), factors[1]])
+            return tree.total([tree.name(factors[1].value + "'"), rest])
         return tree.within_limits(tree.product(factors))
 
     def series(self, items: list[Any]) -> Expr:
@@ -119,13 +123,17 @@ def _parser() -> lark.Lark:
 
 def parse(text: str, scope: Scope, indices: Mapping[str, int] | None = None, equation: bool = False) -> Expr:
     """Read an expression, or with `equation` two joined by an equals sign. `indices` binds subscripts."""
-    lexer = Lexer(text, scope, indices or ())
+    lexer = Lexer(text, scope, indices or (), equation)
     parser = _parser().parse_interactive()
     kinds = ["", ""]
     for kind, value, position in [*lexer, ("$END", "", len(lexer.text))]:
         try:
             if kind == kinds[-1] == "NUMBER" and "POWER" not in kinds[-2:-1]:
                 raise InputError("two numbers in a row; is an operator missing?")
+            if kind in ("NAME", "NUMBER") and re.search(
+                r"(EULER( SIGN)? (NAME|NUMBER)|POWER SIGN NAME)$", " ".join(kinds)
+            ):
+                raise InputError("it is not clear where the exponent ends; put brackets around the exponent")
             if kind == "EQUALS" and not equation:
                 raise InputError("give only what stands after the equals sign")
             token = lark.Token(kind, "")
@@ -137,7 +145,7 @@ def parse(text: str, scope: Scope, indices: Mapping[str, int] | None = None, equ
             raise fault(text, position, cause + hint) from None
         except InputError as error:
             raise fault(text, position, str(error)) from None
-        kinds = [kinds[-1], kind]
+        kinds = [*kinds[-2:], kind]
     if equation and result.kind != "equation":
         raise fault(text, len(lexer.text), "an equation needs an equals sign")
     result = tree.bind(result, indices) if indices else result

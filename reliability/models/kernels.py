@@ -33,7 +33,10 @@ def clocks_of(chain: Chain) -> list[Clock]:
     clocks = list(dict.fromkeys(clock for race in chain.races.values() for _, clock in race))
     symbols = [clock.symbol for clock in clocks]
     if not all(symbol[:1].islower() for symbol in symbols) or len(set(symbols)) < len(symbols):
-        raise InputError("to check kernels, every transition needs a clock with its own lower-case `symbol`")
+        raise InputError(
+            "to check kernels, every transition needs a clock with its own lower-case symbol, "
+            'such as fail = { exponential = { rate = "lambda" }, symbol = "f" }'
+        )
     return clocks
 
 
@@ -52,6 +55,7 @@ def scope(chain: Chain) -> Scope:
         return len(ends) == {"q": 2, "Z": 1, "A": 1, "R": 1}.get(letter) and states.issuperset(ends)
 
     own = [name for clock in clocks_of(chain) for name in (clock.symbol, _cumulative(clock), survival(clock))]
+    own += [f"q_{chain.states[i]},{chain.states[j]}" for i, j, _ in chain.edges()]  # so that q_01 is known
     return Scope([], own, admits)
 
 

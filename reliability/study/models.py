@@ -14,7 +14,7 @@ import numpy as np
 from reliability import limits
 from reliability.errors import InputError, Problems, located, unknown
 from reliability.expressions import tree
-from reliability.expressions.lexer import NUMBER
+from reliability.expressions.lexer import EQUATION_NUMBER, NUMBER
 from reliability.expressions.names import Scope, canonical
 from reliability.expressions.parse import parse
 from reliability.fuzzy.numbers import nominal
@@ -260,7 +260,8 @@ class _Reader:
 
 def tag_of(text: str) -> str | None:
     found = re.search(r"\\tag\*?\s*\{([^{}]*)\}", text)
-    return found[1] if found else None
+    numbered = EQUATION_NUMBER.search(text.rstrip()[-40:])
+    return found[1] if found else numbered[2] if numbered else None
 
 
 def split_equations(text: str) -> list[str]:

@@ -66,7 +66,7 @@ def with_point(text: str, mark: str | None) -> str:
         if mark not in (".", ",") and text.count(".") + text.count(",") == 1:
             raise InputError(
                 f"{text} may have a decimal mark or a mark between thousands; "
-                'give its table decimal = "," or decimal = ".", or leave out marks between thousands'
+                'write it as 1234 or 1.234, or in a table give decimal = "," or decimal = "."'
             )
         text = grouped[0].replace(grouping, "") + text[grouped.end() :]
     return text.replace(",", ".")

@@ -19,10 +19,17 @@ Row = tuple[int, list[str]]  # its line number, and its cells
 _ABOVE_HEADER = 60
 
 
-def rows(path: Path, limit: int, is_header: Callable[[list[str]], bool], sheet: str | None = None) -> Iterator[Row]:
+def rows(
+    path: Path,
+    limit: int,
+    is_header: Callable[[list[str]], bool],
+    sheet: str | None = None,
+    titles: list[Row] | None = None,
+) -> Iterator[Row]:
     """The rows that are not empty. The separator, or the sheet, is the first that shows a header.
 
     If none does, the widest row near the top stands in for it, so that the caller can say what is wrong.
+    The rows above the header are added to `titles`.
     """
     data = files.read_bytes(path, limit)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -35,13 +42,17 @@ def rows(path: Path, limit: int, is_header: Callable[[list[str]], bool], sheet: 
     fallback: list[Row] = []
     refusal = InputError("the file is empty")
     for reading in readings:
+        passed: list[Row] = []
         try:
-            for position, row in enumerate(itertools.islice(reading, _ABOVE_HEADER)):
+            for row in itertools.islice(reading, _ABOVE_HEADER):
                 if is_header(row[1]):
+                    if titles is not None:
+                        titles += passed
                     return itertools.chain([row], reading)
-                fallback += [row] * (position < 5)
+                passed.append(row)
         except InputError as error:
             refusal = error
+        fallback += passed[:5]
     if not fallback:
         raise refusal
     return iter([max(fallback, key=lambda row: (sum(bool(re.search(r"[^\W\d]", c)) for c in row[1]), -row[0]))])

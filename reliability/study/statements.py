@@ -39,9 +39,9 @@ def read_formula(spec: schema.FormulaSpec, vocabulary: Vocabulary) -> Formula:
         raise InputError("`under` and `scale` are for a formula with `part`")
     with located("reading" if spec.reading else "printed"):
         text = spec.reading or spec.printed
-        left, equals, right = text.partition("=")
-        # A pasted formula often comes with its name, as in MTTF = ...
-        text = " " * len(left + equals) + right if equals and not re.search(r"[+/]|sum|frac|∑", left) else text
+        # A pasted formula often comes with its name and a step or two, as in MTTF = ... = ...
+        members = re.split(r"=(?![^{}]*\})", text)
+        text = members[-1].rjust(len(text)) if not re.search(r"[+/]|sum|frac|∑", members[0]) else text
         printed = None if spec.unreadable else parse(text, scope)
         used = tree.define(printed, vocabulary.definitions).names if printed else frozenset()
         for name in sorted(used - {*vocabulary.declared, *variables, *symbols}):

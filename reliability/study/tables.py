@@ -18,8 +18,12 @@ _ALSO = {"t": "time", "α": "alpha", "alpha_cut": "alpha", "α_cut": "alpha", "m
 _ALSO |= dict.fromkeys(["notes", "remark", "remarks", "comment", "comments", "source"], "note")
 _UNIT = r"[(\[]?(1/|per )?(?!(?i:inf|unreadable))([^\W\d]|[%/ -])*(\^?-1|⁻¹)?[)\]]?"  # such as h, (1/h) or per year
 _TEXTS = ("@end", "@of", "@model", "@note", "@origin")
-_RESULTS = {"printed": {}, "lower": {"@end": "lower"}, "upper": {"@end": "upper"}} | {
-    name: {"@of": name} for name in (*MEASURES, "hazard")
+_MEASURED = {name: name for name in (*MEASURES, "hazard")} | {"mtsf": "mttf", "r(t)": "reliability"}
+_RESULTS: dict[str, dict[str, str]] = {"printed": {}} | {title: {"@of": name} for title, name in _MEASURED.items()}
+_RESULTS |= {
+    f"{title}_{end}".removeprefix("printed_"): given | {"@end": end}
+    for title, given in _RESULTS.items()
+    for end in ("lower", "upper")
 }
 
 
@@ -40,15 +44,20 @@ class _Column:
     label: str | None
     given: dict[str, str]
     title: str = ""
+    in_per_cent: bool = False
+
+
+def _without_unit(header: str) -> str:
+    return re.sub(rf"(?<=\S)\s*(?=[(\[])(?![(\[]t[)\]]){_UNIT}$", "", header.strip())
 
 
 def _word(header: str) -> str:
-    return re.sub(r"[\s-]+", "_", header.strip().lower())
+    return re.sub(r"[\s-]+", "_", _without_unit(header).lower())
 
 
 def _label(header: str, parameters: Collection[str]) -> str:
     """The parameter or key that a header names. Letter case is forgiven where that leaves no doubt."""
-    for spelling in (header, re.sub(r"[\s-]+", "_", header), _word(header)):
+    for spelling in (_without_unit(header), re.sub(r"[\s-]+", "_", header), _word(header)):
         try:
             name = canonical(spelling)
         except InputError:
@@ -60,7 +69,7 @@ def _label(header: str, parameters: Collection[str]) -> str:
             raise InputError(f"the column {header} could be {' or '.join(near)}; write it as it is declared")
     key = _ALSO.get(_word(header), _word(header))
     if key not in KEYS:
-        raise unknown("column", header, [*parameters, "printed", "lower", "upper", *KEYS])
+        raise unknown("column", header, [*parameters, "printed", "lower", "upper", *KEYS, *_MEASURED])
     return "@" + key
 
 
@@ -112,9 +121,11 @@ def _columns(header: list[str], spec: TableSpec, parameters: Collection[str]) ->
                     _Column(None, {label: value}, f"column {sum(bool(c and not c.label) for c in columns) + 1}")
                 )
             elif _word(cell) in _RESULTS and cell not in parameters:
-                columns.append(_Column(None, _RESULTS[_word(cell)], _word(cell)))
+                columns.append(_Column(None, _RESULTS[_word(cell)], _word(cell), "%" in cell))
+            elif len(header) == 1 and len(cell.split()) > 1:
+                raise InputError("columns must be separated by commas, semicolons, tabs or bars")
             else:
-                columns.append(_Column(_label(cell, parameters), {}))
+                columns.append(_Column(_label(cell, parameters), {}, "", "%" in cell))
     problems.check()
     named = [column.label or column.title for column in columns if column]
     if twice := [name for name in named if named.count(name) > 1 and name != "@note"]:
@@ -126,14 +137,16 @@ def _columns(header: list[str], spec: TableSpec, parameters: Collection[str]) ->
 
 def read_table(path: Path, spec: TableSpec, parameters: Collection[str]) -> tuple[list[Record], str | None]:
     """The records, and the decimal mark that the table shows."""
-    rows = sheets.rows(path, limits.TABLE_BYTES, lambda cells: _is_header(cells, spec), spec.sheet)
+    titles: list[sheets.Row] = []
+    rows = sheets.rows(path, limits.TABLE_BYTES, lambda cells: _is_header(cells, spec), spec.sheet, titles)
     line, header = next(rows)
     problems = Problems()
     with problems.at(f"line {line}"):
         columns = _columns(header, spec, parameters)
     problems.check()
-    body = (row for row in rows if row[1] != header)  # a header may be repeated after a page break
-    records = list(itertools.islice(_records(body, columns, problems), limits.TABLE_CELLS + 1))
+    # Of the titles, only those that set a parameter count; and a header may be repeated after a page break.
+    body = itertools.chain((row for row in titles if _heading(row[1])), (row for row in rows if row[1] != header))
+    records = list(itertools.islice(_records(body, columns, parameters, problems), limits.TABLE_CELLS + 1))
     problems.check()
     if not 0 < len(records) <= limits.TABLE_CELLS:
         raise InputError(f"a table must have between 1 and {limits.TABLE_CELLS:,} printed cells")
@@ -141,29 +154,51 @@ def read_table(path: Path, spec: TableSpec, parameters: Collection[str]) -> tupl
     return records, spec.decimal or printed.decimal_mark(numbers)
 
 
-def _records(rows: Iterator[sheets.Row], columns: list[_Column | None], problems: Problems) -> Iterator[Record]:
+def _heading(cells: list[str]) -> re.Match[str] | None:
+    """A row that only sets a parameter for the rows below it, such as μ = 4."""
+    filled = [cell for cell in cells if cell]
+    found = re.fullmatch(r"([^\s=]+) ?= ?(.+)", filled[0]) if len(filled) == 1 else None
+    return found if found and found[1] != "sep" and printed.is_numeric(found[2]) else None
+
+
+def _records(
+    rows: Iterator[sheets.Row], columns: list[_Column | None], parameters: Collection[str], problems: Problems
+) -> Iterator[Record]:
     results = [column for column in columns if column and not column.label]
-    is_grid, above, number = results[0].title.startswith("column"), dict[str, str](), 0
+    is_grid, above, number, remark = results[0].title.startswith("column"), dict[str, str](), 0, 0
     for line, cells in rows:
-        pairs = list(itertools.zip_longest(columns, cells))
-        if len(columns) > 1 and not any(cells[1:]) and re.match(r"[#*]|[^\W\d]{2}[^=]*$", cells[0]):
-            continue  # a heading or a footnote
-        if len(columns) > 1 and not number and all(re.fullmatch(_UNIT, cell) for cell in cells):
-            continue
-        number += 1
         with problems.at(f"line {line}"):
-            if stray := [cell for column, cell in pairs if cell and column is None]:
-                raise InputError(f"{stray[0][:60]!r} is in a column with no header; is a decimal comma unquoted?")
-            labels = {column.label: cell or "" for column, cell in pairs if column and column.label}
-            if notes := [cell for column, cell in pairs if column and column.label == "@note" and cell]:
-                labels["@note"] = "; ".join(notes)
-            if is_grid:  # a grid prints a label once for all the rows that share it
-                labels = above = {key: text or above.get(key, "") * (key not in _TEXTS) for key, text in labels.items()}
-            filled = [(column, cell) for column, cell in pairs if column in results and cell and cell not in "-–—"]
-            for key, text in labels.items():
-                if filled and not text and key not in _TEXTS:
-                    raise InputError(f"the cell for {key.lstrip('@')} is empty")
-            for column, cell in filled:
-                place = f"row {number}" + f", {column.title}" * (is_grid or len(results) > 1)
-                given = {key: text for key, text in (labels | column.given).items() if text}
-                yield Record(place, line, given, cell)
+            if heading := _heading(cells):
+                above = above | {_label(heading[1], parameters): heading[2]}
+            elif len(columns) > 1 and not any(cells[1:]) and re.match(r"[#*]|[^\W\d]{2}", cells[0]):
+                remark = remark or line * bool(number and cells[0][0] != "#")  # a footnote, if no row follows
+            elif number or len(columns) == 1 or not all(re.fullmatch(_UNIT, cell) for cell in cells):
+                if remark:
+                    problems.found.append(f"line {remark}: this heading may change the rows below it; make it a column")
+                number, remark = number + 1, 0
+                labels, filled = _row(cells, columns, above if is_grid else {})
+                above |= {key: text for key, text in labels.items() if is_grid and key not in _TEXTS}
+                for column, cell in filled:
+                    place = f"row {number}" + f", {column.title}" * (is_grid or len(results) > 1)
+                    yield Record(place, line, above | labels | column.given, cell)
+
+
+def _row(
+    cells: list[str], columns: list[_Column | None], above: dict[str, str]
+) -> tuple[dict[str, str], list[tuple[_Column, str]]]:
+    """A row's labels and its results. A label that is empty is taken from `above`."""
+    labels, filled, empty = dict[str, str](), [], []
+    for column, cell in itertools.zip_longest(columns, cells):
+        if cell and column is None:
+            raise InputError(f"{cell[:60]!r} is in a column with no header; is a decimal comma unquoted?")
+        if column and cell and column.in_per_cent:
+            cell = re.sub(r"(?<=[0-9])(?=[\])]|[,;] |$)", "%", cell)
+        if column and column.label and cell:
+            labels[column.label] = "; ".join(filter(None, [labels.get(column.label), cell]))
+        elif column and column.label and column.label not in (*_TEXTS, *above):
+            empty.append(column.label)
+        elif column and cell and cell not in "-–—":
+            filled.append((column, cell))
+    if filled and empty:
+        raise InputError(f"the cell for {empty[0].lstrip('@')} is empty")
+    return labels, filled

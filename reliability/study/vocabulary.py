@@ -154,7 +154,7 @@ class Vocabulary:
     def require(self, quantity: Quantity, given: Iterable[str]) -> None:
         for name in sorted(quantity.names.difference(given)):
             if name == quantity.model.time:
-                raise InputError("this measure needs a time")
+                raise InputError("this measure needs a time (--time, or the key `time`)")
             raise InputError(f"this measure needs a value for {name}")
 
     def check_settings(self, model: Model, settings: Settings, changed: Set[str] | None = None) -> None:

@@ -73,6 +73,24 @@ def test_a_probability_above_one_is_remarked_on(judged):
     assert "outside" not in judged("mu/(lambda + mu)", "availability").message
 
 
+@pytest.mark.parametrize(
+    ("printed", "of", "at", "verdict"),
+    [
+        ("5 + 5.556 mu", "mttf", {"lambda": 0.3}, "undecided"),
+        ("5 + 5.558 mu", "mttf", {"lambda": 0.3}, "discrepant"),
+        ("1.00382 e^{-0.008729 t} - 0.00382 e^{-2.291271 t}", "reliability", {"lambda": 0.1, "mu": 2}, "undecided"),
+    ],
+)
+def test_coefficients_that_are_rightly_rounded_are_not_accused(judged, printed, of, at, verdict):
+    assert judged(printed, of, at=at).verdict == verdict
+
+
+def test_a_chain_of_equalities_is_judged_by_its_last_member(judged):
+    assert (
+        judged(r"MTTF = \int_0^\infty R(t) dt = \sum_{i=1}^{2} \frac{3\lambda + \mu}{4\lambda^2}").verdict == "verified"
+    )
+
+
 def test_a_special_case(judged):
     assert judged("3/(2 lambda)", at={"mu": 0}).verdict == "verified"
 

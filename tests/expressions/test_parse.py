@@ -11,7 +11,7 @@ from reliability.expressions.parse import parse
 from reliability.expressions.printing import latex, plain, python
 
 VALUES = {"lambda": 2, "mu": 3, "a": 1, "b": 2, "c": 5, "C": 7, "lambda_1": 11, "lambda_c": 13, "z_4": 17}
-SCOPE = Scope(VALUES, timed=["P_2,1", "P_RC", "P_1", "P_3", "Fbar_w"])
+SCOPE = Scope(VALUES, timed=["P_2,1", "P_21,0", "P_RC", "P_1", "P_3", "Fbar_w"])
 
 
 def value(text, values=VALUES):
@@ -46,6 +46,9 @@ def value(text, values=VALUES):
         (r"$$\left(\dfrac{a}{b}\right) \cdot \mu \times \left[c\,-\,a\right] \tag{3.b}$$", 6),
         (r"\begin{aligned} & a + b \\ & + \bigl\{c\bigr\}. \end{aligned}", 8),
         (r"\tilde{\mu} + \mathbf{c}", 8),
+        (r"\frac{a}{b} \quad (7)", F(1, 2)),
+        ("a + b   (6.1a)", 3),
+        ("a + b ... (3)", 3),
         (r"\sum_{i=1}^{4} i \mu + 1", 31),
         (r"2 \sum_{i=1} \lambda_i c", 110),
         ("min(a, b) + max(a, b, c) + sqrt(9/4) + floor(2.5)", F(19, 2)),
@@ -94,6 +97,16 @@ def test_functions_of_time_keep_no_argument():
     assert plain(expr) == "c*P_RC*Fbar_w*P_1*a"
 
 
+@pytest.mark.parametrize("text", ["P_1^*(s)", "P_1^{*}(s)", r"P^{\ast}_{1}(s)", r"\bar{P}_1(s)", r"\hat{P}_{1}(s)"])
+def test_transforms(text):
+    assert parse(text, SCOPE) == tree.name("P_1")
+
+
+def test_an_equation_in_operator_form_with_its_number():
+    equation = parse(r"\left(\frac{d}{dt} + a + b\right) P_1(t) = c P_3(t) (2)", SCOPE, equation=True)
+    assert plain(equation) == "P_1' + (a + b)*P_1 = c*P_3"
+
+
 def test_indices():
     assert plain(parse(r"\lambda_j P_{i+2}(t) = i", SCOPE, {"i": 1, "j": 1}, equation=True)) == "lambda_1*P_3 = 1"
 
@@ -112,6 +125,10 @@ def test_indices():
         (r"\sum_{i=1,2} \lambda_i", "unknown name lambda_2"),
         ("1/2 lambda", "may mean"),
         ("1 000", "two numbers"),
+        ("a + b (7)", "equation's number"),
+        ("2e^-lambda a", "brackets around the exponent"),
+        ("e^2ab", "brackets around the exponent"),
+        ("P_{2,10}", "unknown name"),
         ("0,5", "with a point"),
         ("a = b", "after the equals sign"),
         (r"\sqrt[3]{a}", "root as a power"),

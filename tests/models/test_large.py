@@ -92,6 +92,15 @@ def test_a_closed_form_that_is_too_large_is_refused_and_formulas_are_checked_at_
     assert (right.verdict, right.proved, wrong.verdict) == ("verified", False, "discrepant")
 
 
+def test_a_formula_for_a_chain_too_large_for_fractions():
+    """From each of sixty states failure has the rate a, whatever the moves among them."""
+    moves = [[str(i), str(j), f"{1 + i * j % 7} b + c"] for i in range(60) for j in range(60) if i != j]
+    transitions = moves + [[str(i), "down", "a"] for i in range(60)]
+    formulas = [{"id": text, "of": "mttf", "printed": text} for text in ("1/a", "1/a + 1e-90")]
+    study = chain(transitions, list(map(str, range(60))), parameters=dict.fromkeys("abc", 1), formulas=formulas)
+    assert [finding.verdict for finding in study.audit().findings] == ["verified", "undecided"]
+
+
 @pytest.mark.parametrize(
     ("rates", "up", "message"),
     [

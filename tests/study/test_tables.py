@@ -54,6 +54,8 @@ SAVED = {
     "empty rows and columns": "\n,,,\n" + "".join(f",{line},\n\n" for line in CLEAN.splitlines()),
     "units": CLEAN.replace("printed\n", "printed\n1/h,(per hour),h\n"),
     "remarks": CLEAN.replace("\n", ",seen\n").replace("printed,seen", "printed,Remarks"),
+    "units in the header": CLEAN.replace("lambda,mu,printed", "λ (1/h),mu [per hour],MTSF (h)"),
+    "headings that set a parameter": "λ = 0.1\nmu,printed\n2,115.0\n4,215.00\nλ=0.2,\n2,32.5\n4,57.40\n",
     "empty cell": CLEAN + "0.3,2,\n",
     "spaces": CLEAN.replace(",", " ,\u00a0"),
     "letter case": CLEAN.replace("lambda,mu,printed", "Lambda,MU,Printed"),
@@ -106,6 +108,11 @@ def test_intervals(cells, data):
     assert cells(data, at={"mu": [3, 4, 5]}) == [("165.0", 165, "verified"), ("265.0", 265, "verified")]
 
 
+def test_results_in_per_cent_and_ends_by_name(cells):
+    assert cells("mu,Availability (%)\n2,99.55\n") == [("99.55%", pytest.approx(220 / 221), "verified")]
+    assert [c[2] for c in cells("alpha,MTTF lower,MTTF upper\n0,165,265\n", at={"mu": [3, 4, 5]})] == ["verified"] * 2
+
+
 def test_a_comma_that_may_mark_thousands(cells):
     assert cells('lambda,printed\n0.01,"20,150"\n')[0] == ("20150", 20150, "verified")
     assert cells("lambda;printed\n0,01;20.150\n")[0] == ("20150", 20150, "verified")
@@ -121,6 +128,10 @@ def test_a_comma_that_may_mark_thousands(cells):
     [
         ("", "empty"),
         ("lambda,printed\n", "between 1 and"),
+        ("lambda,printed\n0.1,215\nWith spares\n0.1,300\n", "line 3: this heading"),
+        ("lambda,printed\nnu = 2\n0.1,215\n", "line 2: unknown column nu"),
+        ("lambda (10^-3),printed\n100,215\n", "unknown column"),
+        ("lambda printed\n0.1 215\n", "separated by"),
         ("lamda,printed\n0.1,215\n", "line 1: unknown column lamda; did you mean lambda"),
         ("lambda,prnted\n0.1,215\n", "unknown column prnted; did you mean printed"),
         ("0.1,215\n0.2,57.5\n", "line 1"),
