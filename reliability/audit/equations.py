@@ -1,5 +1,6 @@
 """Printed state equations: whether each is the model's, and whether together they conserve probability."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -94,7 +95,8 @@ class SystemAudit:
     def _closest(self, terms: Terms, of: str | None) -> tuple[str, Rational, int]:
         """The state whose equation has most terms in common, the factor between them, and how many."""
         frequency, options = self.system.model.frequency, []
-        leads = [name.rstrip("'") for name, value in terms.items() if name[-1:] == "'" or frequency in value.names()]
+        terms_of = flows.cleared(terms, frequency)
+        leads = [n.rstrip("'") for n, value in terms_of.items() if n and (n[-1] == "'" or frequency in value.names())]
         for symbol in [of] if of else leads or [name for name in terms if name]:
             ratios = [terms[name] / value for name, value in self._true_terms(symbol).items() if name in terms]
             options += [(symbol, ratio, ratios.count(ratio)) for ratio in ratios]
@@ -112,6 +114,10 @@ class SystemAudit:
 
     def _equation(self, line: Line, equation: Expr) -> Finding:
         terms, zero = self._terms(equation), self.field.number(0)
+        if not set(terms) - {""}:  # an initial condition
+            start = self._on_solution(equation, self.system.form)
+            message = start.message if terms else "It holds for the model."
+            return finding(line.source, "equation", start.verdict, message, model=self.system.model.name)
         symbol, scale, _ = self._closest(terms, line.of)
         true, left = self._true_terms(symbol), self._terms(self._left_side(symbol))
         wrong = [n for n in dict.fromkeys([*terms, *true]) if terms.get(n, zero) != scale * true.get(n, zero)]
@@ -122,13 +128,19 @@ class SystemAudit:
             self.flows.append(flow)
             return finding(line.source, "equation", "verified", "It is the model's equation.", **details)
         # It is no single state's equation, but it may still be true: a sum of several, or Σ P = 1.
-        comparison = self._on_solution(equation)
+        comparison = self._on_solution(equation, self.system.form)
+        is_steady = self.system.form != flows.form_of(equation, self.system.model.frequency) == "balance"
+        if is_steady := is_steady and not re.search(r"\(\s*[ts]\s*\)", line.source.reading or line.source.printed):
+            comparison = comparison if comparison.verdict == "verified" else self._on_solution(equation, "balance")
+        is_total = "" in terms and (
+            self.system.form == "balance" or all(terms.get(name) == terms.get(symbol) for name in self.symbols)
+        )
         if comparison.verdict != "discrepant":
-            self.is_standard &= "" in terms and self.system.form == "balance"
+            self.is_standard &= is_total or is_steady
             message = "It holds for the model's solution." if comparison.verdict == "verified" else comparison.message
             return finding(line.source, "equation", comparison.verdict, message, **details)
         details["counterexample"] = comparison.counterexample
-        if "" in terms and self.system.form == "balance":
+        if is_steady or is_total:
             return finding(line.source, "equation", "discrepant", comparison.message, **details)
         self.flows.append(flow)
         faults = []
@@ -158,9 +170,9 @@ class SystemAudit:
             line.source, "equation", "discrepant", message + " No small repair was found." * (not better), **details
         )
 
-    def _on_solution(self, equation: Expr) -> Comparison:
+    def _on_solution(self, equation: Expr, form: str) -> Comparison:
         system = self.system
-        domain = {"differential": "time", "laplace": "laplace"}.get(system.form, "limit")
+        domain = {"differential": "time", "laplace": "laplace"}.get(form, "limit")
         meanings = self.vocabulary.state_symbols(system.model, domain)
         left, right = (Quantity(system.model, tree.define(side, meanings), system.absorbing) for side in equation.parts)
         comparison = compare(left, right, self.domain, ("the true probabilities make its left side", "its right"))

@@ -1,6 +1,5 @@
 """Printed formulas against the derived ones. A slip in a definition is blamed on one formula only."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reliability.audit import changes
+from reliability.audit import changes, parts
 from reliability.audit.findings import Finding, Trees, finding
 from reliability.audit.identity import Comparison, Domain, compare, outside_unit_interval, where, within_rounding
 from reliability.audit.repair import Search
@@ -34,6 +33,7 @@ class _Case:
     comparison: Comparison = field(default_factory=lambda: Comparison("undecided", ""))
     repair: dict[str, Expr] = field(default_factory=dict)  # its own text under "", and definitions
     stated: bool = False
+    factor: Rational | None = None  # between a printed part and the part in lowest terms
     search: Search | None = None  # kept from one edit to two
 
     @property
@@ -80,8 +80,20 @@ class FormulaAudit:
         elif formula.scale or not formula.printed:
             part *= self._form(Quantity(model, formula.scale or tree.number(1)), case)
         else:
-            part *= _scale(self._form(self.as_printed(formula), case), part)
+            case.factor = self._factor(case, whole, part)
+            part *= case.factor
         return Quantity(model, part.expression())
+
+    def _factor(self, case: _Case, whole: Rational, part: Rational) -> Rational:
+        printed = self._form(self.as_printed(case.formula), case)
+        for below in (other.formula for other in self._denominators(case)):
+            if printed and printed == whole * self._form(self.as_printed(below), case):
+                return printed / part
+        return parts.factor(printed, part)
+
+    def _denominators(self, case: _Case) -> list[_Case]:
+        name = case.formula.defines
+        return [other for other in self.cases if name and other.formula.under == name and other.formula.printed]
 
     def _attach(self, formula: Formula, own: Expr, meanings: Mapping[str, Expr]) -> Quantity:
         truth = formula.truth
@@ -99,14 +111,26 @@ class FormulaAudit:
 
     def _as_judged(self, case: _Case, edited: Mapping[str, Expr]) -> Quantity:
         """The formula with other formulas' names at their true values, and definitions as `edited`."""
-        meanings = {}
-        for name, other in self.named.items():
-            truth, mine = other.truth or other.formula.truth, case.formula.truth
-            same_chain = (truth.model, truth.absorbing) == (mine.model, mine.absorbing) or not truth.measures
-            meanings[name] = truth.expression if same_chain else self._form(truth, other).expression()
-        return self._attach(
-            case.formula, edited.get("") or case.formula.printed or tree.number(0), {**meanings, **edited}
-        )
+        own = edited.get("") or case.formula.printed or tree.number(0)
+        meanings = {name: meaning for name in self.named if (meaning := self._meaning(name, case))}
+        judged = self._attach(case.formula, own, {**meanings, **edited})
+        for name in sorted(judged.expression.names.intersection(self.named)):
+            raise SolveError(f"{name} has no closed form to put in its place")
+        return judged
+
+    def _meaning(self, name: str, case: _Case) -> Expr | None:
+        """The true value of another formula's name, for its own chain and at its own fixed values."""
+        other, mine = self.named[name], case.formula.truth
+        if (truth := other.truth) is None:
+            return None
+        fixed = {key: value for key, value in other.domain.fixed.items() if key in truth.names}
+        same_chain = (truth.model, truth.absorbing) == (mine.model, mine.absorbing) or not truth.measures
+        if same_chain and fixed.items() <= case.domain.fixed.items():
+            return truth.expression
+        try:
+            return self._form(truth, other).expression()
+        except SolveError:
+            return None
 
     def _compare(self, case: _Case, edited: Mapping[str, Expr]) -> Comparison:
         try:
@@ -163,7 +187,8 @@ class FormulaAudit:
         aliases = {
             n.parts[0].value: n for n in root.expression.walk() if n.kind == "defined" and n.parts[0].kind == "name"
         }
-        known = [*self.vocabulary.definitions, *self.named, *case.domain.model.symbols.values()]
+        named = [name for name in self.named if self._meaning(name, case)]
+        known = [*self.vocabulary.definitions, *named, *case.domain.model.symbols.values()]
         siblings = [
             name for name in dict.fromkeys(known) if name in used or ("_" in name and name.split("_")[0] in stems)
         ]
@@ -242,6 +267,9 @@ class FormulaAudit:
                 **details,
                 _trees=Trees(None, derived),
             )
+        if case.factor is not None and case.truth and comparison.verdict == "verified":
+            part, is_alone = self._form(case.truth, case) / case.factor, not self._denominators(case)
+            comparison = parts.qualified(comparison, str(formula.spec.part), part, case.factor, is_alone)
         wrong = {name for name, other in self.named.items() if other.comparison.verdict != "verified"}
         given = sorted(self._uses(case) & (wrong | set(self.mended)) - set(case.repair))
         message = comparison.message
@@ -285,14 +313,3 @@ class FormulaAudit:
             right, wrong = ("denominator", "numerator") if below else ("numerator", "denominator")
             return f"{text} Its {right} fits; its {wrong} is off."
         return f"{text} Both its numerator and its denominator are off."
-
-
-def _scale(printed: Rational, part: Rational) -> Rational:
-    """The factor by which a printed numerator or denominator is meant to differ from lowest terms."""
-    ratio = printed / part
-    if ratio and ratio.bottom.gcd(part.top).is_constant():
-        return ratio
-    true = part.top.to_dict()
-    ratios = Counter(Fraction(int(c), int(true[key])) for key, c in printed.top.terms() if key in true)
-    common = ratios.most_common(1)[0][0] if ratios else Fraction(1)
-    return part.field.number(common) / Rational(part.field, printed.bottom, part.field.one)

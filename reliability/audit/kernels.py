@@ -49,6 +49,14 @@ def _same(a: Expr, b: Expr) -> bool:
     return first == second
 
 
+def _same_written_out(printed: Expr, truth: Expr, chain: Chain) -> bool:
+    """For a renewal equation that has the clocks' own symbols in place of a q or a Z."""
+    own = {name for clock in kernels.clocks_of(chain) for name in (clock.symbol, kernels.survival(clock))}
+    names = (printed.names | truth.names) - own
+    meanings = {name: kernels.truth(chain, name) for name in names if name[0] in "qZ"}
+    return bool(printed.names & own) and _same(tree.substitute(printed, meanings), tree.substitute(truth, meanings))
+
+
 def _line(line: Line, printed: Expr | None, system: System) -> Finding:
     chain, symbol = system.model.chain, str(line.of)
     truth = kernels.truth(chain, symbol)
@@ -60,7 +68,7 @@ def _line(line: Line, printed: Expr | None, system: System) -> Finding:
     if printed is None:
         details["_trees"] = Trees(None, whole(truth))
         return finding(line.source, "equation", "unreadable", "It is missing from the copy, or damaged.", **details)
-    if _same(printed, truth):
+    if _same(printed, truth) or (symbol[0] in "AR" and _same_written_out(printed, truth, chain)):
         return finding(
             line.source, "equation", "verified", "It is the model's.", **details, _trees=Trees(whole(printed))
         )

@@ -129,7 +129,9 @@ class Exceeds(Proposition):
         mine, theirs = self.claim.quantity.enclose(point)[1], self.rival.enclose(point)[0]
         a, b = _shown(mine, theirs)
         models = self.claim.quantity.model.name, self.rival.model.name
-        return f"{self.claim.spec.of} is {a} for {models[0]} and {b} for {models[1]}" if mine <= theirs else None
+        # A tie, as at time zero, refutes it only if there is nothing but ties.
+        fails = mine < theirs or (mine == theirs and (not split(self.claim.box)[1] or self.is_proved(-1)))
+        return f"{self.claim.spec.of} is {a} for {models[0]} and {b} for {models[1]}" if fails else None
 
     def is_proved(self, sign: int) -> bool:
         fixed, free = split(self.claim.box)

@@ -41,6 +41,7 @@ _SERIES = re.compile(
     r"(?:\s*\^\s*(?:\{\s*([0-9]{1,6})\s*\}|([0-9]{1,6})))?"
 )
 _AFTER_TIMED = re.compile(r"(?P<prime>\s*(?:'|\^\s*\{?\s*\\prime\s*\}?))?(?:\s*\(\s*(?:t|s|\\infty|∞)\s*\))?")
+_AT_NUMBER = re.compile(r"\s*\(\s*(?:t\s*=\s*)?([0-9.]+)\s*(?:\+|\^\s*\+|\^\s*\{\s*\+\s*\})?\s*\)")
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}"}
 
 
@@ -136,7 +137,7 @@ class Lexer:
         if not self.scope.find(whole_word) and (tokens := self._keyword()):
             return tokens
         if names := self._names():
-            return [("NAME", name) for name in names]
+            return [*(("NAME", name) for name in names[:-1]), self._at_number(names[-1])]
         if self.derivative:
             raise InputError("a derivative must be of a state probability")
         if found := self._take(NUMBER):
@@ -153,6 +154,17 @@ class Lexer:
             raise unknown("name", whole_word, self.scope.names)
         command = self._take(re.compile(r"\\[A-Za-z]{1,30}"))
         raise InputError(f"{command[0] if command else repr(self.text[self.position])} has no meaning here")
+
+    def _at_number(self, name: str) -> tuple[str, Any]:
+        """P_2(0) is an initial probability, never a product."""
+        is_bare = self.scope.is_timed(name.rstrip("'")) and self.text[self.position - 1] != ")"
+        if not (is_bare and (found := self._take(_AT_NUMBER))):
+            return "NAME", name
+        if found[1] != "0" or name.endswith("'") or not self.scope.at_start:
+            raise InputError(
+                "a function of time at a number has no meaning here; if that is a factor, write * before it"
+            )
+        return "DIGIT", Fraction(self.scope.at_start(name))
 
     def _keyword(self) -> list[tuple[str, Any]]:
         if found := self._take(_FRACTION):

@@ -98,6 +98,7 @@ class Scope:
     names: Iterable[str]
     timed: Iterable[str] = ()  # functions of time: they may carry (t), (s) or a derivative
     admits: Callable[[str], bool] = lambda name: False  # further timed names, declared by their use
+    at_start: Callable[[str], int] | None = None  # the value of a timed name at time zero
     _loose: dict[str, str | None] = field(init=False, default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -58,6 +58,8 @@ def _extremes(quantity: Quantity, sides: tuple[tuple[str, Range], ...]) -> tuple
         bound = None if None in bounds else best(b for b in bounds if b is not None)
         end = best((pair[side] for pair in found), key=lambda extreme: extreme.value)
         ends.append(replace(end, bound=end.value if end.value == (2 * side - 1) * math.inf else bound))
+    if ends[0].value > ends[1].value:
+        raise Undefined("there is no finite value in these ranges")
     return ends[0], ends[1]
 
 
@@ -103,6 +105,8 @@ def _rational(quantity: Quantity, box: Box, degenerate: bool) -> tuple[Extreme, 
     try:
         form = quantity.closed_form(fixed)
     except Infinite:
+        if not quantity.plain_measure:
+            raise NotExact("an expression over an infinite mean has no closed form") from None
         middle = {name: (low + high) / 2 for name, (low, high) in box.items()}
         return Extreme(math.inf, middle, math.inf), Extreme(math.inf, middle, math.inf)
     poles = list(_poles(form, free))

@@ -43,11 +43,21 @@ def coefficients(equation: Expr, symbols: Sequence[str], field: Field) -> dict[s
     return {name: value for name, value in found.items() if value != zero}
 
 
+def cleared(terms: Mapping[str, Rational], frequency: str) -> dict[str, Rational]:
+    """Multiplied through by what has s in a denominator, as in a transform that is solved for its state."""
+    result = dict(terms)
+    for name in filter(None, terms):
+        below = Rational(result[name].field, result[name].bottom, result[name].field.one)
+        if frequency in below.names():
+            result = {other: value * below for other, value in result.items()}
+    return result
+
+
 def flows(equations: Mapping[str, Expr], symbols: Sequence[str], field: Field, frequency: str) -> list[Flow]:
     """Each labelled equation as the flow of one state. One that is no state's, such as Σ P = 1, is left out."""
     found, balances = [], []
     for label, equation in equations.items():
-        terms = coefficients(equation, symbols, field)
+        terms = cleared(coefficients(equation, symbols, field), frequency)
         constant, form = terms.pop("", None), form_of(equation, frequency)
         leads = [name for name in terms if name.endswith("'") or frequency in terms[name].names()]
         if form == "balance":
@@ -105,5 +115,10 @@ def transitions(equations: Mapping[str, Expr], symbols: Sequence[str], frequency
     ]
     problems = problems or [f"probability is not conserved: {leak}" for leak in leaks(system, field)]
     if problems:
+        problems += [
+            f"{label} is solved for {equation.parts[0].value}, which hides its rates; multiply it out"
+            for label, equation in equations.items()
+            if equation.parts[0].kind == "name" and form_of(equation, frequency) == "balance"
+        ]
         raise InputError(*problems)
     return [(name, f.state, rate.expression()) for f in system for name, rate in f.rates.items() if name != f.state]

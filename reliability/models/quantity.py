@@ -74,6 +74,17 @@ class Quantity:
         """Whether it needs quadrature."""
         return bool(self.measures) and any(isinstance(t, Clock) and not t.phases for t in self.model.chain.timings)
 
+    @cached_property
+    def _divisors(self) -> set[str]:
+        nodes = self.expression.walk(True)
+        return {name for node in nodes if node.kind == "quotient" for name in node.parts[1].names}
+
+    @cached_property
+    def _may_cancel(self) -> bool:
+        return any(measure.weight == "change" for measure in self.measures.values()) or (
+            bool(self.measures) and any(node.kind in ("negative", "call") for node in self.expression.walk(True))
+        )
+
     def _variable(self, measure: Measure) -> str:
         return {"time": self.model.time, "laplace": self.model.frequency}.get(measure.domain, "")
 
@@ -87,6 +98,10 @@ class Quantity:
             key = (chain.phased if variable else chain, wanted.absorbing)
             solver = solvers.setdefault(key, Solver(*key, values, arithmetic))
             known[name] = solver.value(wanted, values[variable] if variable else None)
+            if arithmetic is FLOATS and wanted.domain == "time" and name in self._divisors:
+                # Near underflow a probability has no digits left to divide by; 0/0 asks for a wider range.
+                kept = np.abs(known[name]) > np.finfo(np.result_type(known[name])).tiny * 1e18
+                known[name] = known[name] * kept / kept
         with np.errstate(all="ignore"):
             return arithmetic.evaluate(self.expression, known)
 
@@ -158,7 +173,7 @@ class Quantity:
         try:
             value = self.exact(point)
             return value, value
-        except NotExact:
+        except (NotExact, Infinite):
             pass
         try:
             ball = self._ball(point)
@@ -173,8 +188,26 @@ class Quantity:
             return rough, rough
         if not math.isfinite(rough):
             raise Undefined("there is no finite value at these parameter values")
-        error = abs(Fraction(rough)) / 10 ** (8 if self.integrated else 9) + Fraction(1, 10**300)
+        error = self._carried_error(point) if self._may_cancel else self._error(rough)
         return Fraction(rough) - error, Fraction(rough) + error
+
+    def _error(self, size: float) -> Fraction:
+        return abs(Fraction(size)) / 10 ** (8 if self.integrated else 9) + Fraction(1, 10**300)
+
+    def _carried_error(self, point: Point) -> Fraction:
+        """The error of each measure in floats, carried through the expression."""
+        with flint.ctx.workprec(BALLS.BITS):
+            known = {name: BALLS.number(point[name]) for name in self.names}
+            for name, wanted in self.measures.items():
+                size = value = float(replace(self, expression=tree.name(name)).floats(point))
+                if wanted.weight == "change":  # itself a difference of flows
+                    values = {key: FLOATS.number(point[key]) for key in self.names}
+                    size = Solver(self.model.at(point).phased, wanted.absorbing, values, FLOATS).fastest
+                known[name] = flint.arb(value, float(self._error(size)) if math.isfinite(size) else 0)
+            ball = BALLS.evaluate(self.expression, known)
+            if not ball.is_finite():
+                raise Undefined("the measures are not precise enough to give this expression a value")
+            return to_fraction(ball.rad()) + Fraction(1, 10**300)
 
     def value(self, point: Point) -> Real:
         """The best single value that can be had."""
@@ -184,7 +217,7 @@ class Quantity:
     def middle(low: Real, high: Real) -> Real:
         if low == high:
             return low
-        return Fraction(0) if low < 0 < high else (low + high) / 2
+        return Fraction(0) if low < 0 < high < Fraction(1, 10**39) else (low + high) / 2
 
     def closed_form(self, fixed: Point, names: frozenset[str] = frozenset()) -> Rational:
         """A rational function of the names that are not `fixed`, in a field that also has `names`.

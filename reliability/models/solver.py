@@ -163,11 +163,11 @@ class Solver:
         points = int(np.prod(shape))
         if points * size**2 > 2_000_000:
             raise Split(np.arange(points) < points // 2)
-        rates = np.zeros((points, size, size))
+        rates = np.zeros((points, size, size), np.result_type(time))
         for edge, rate in self.rates.items():
             rates[:, *edge] = rate
         with np.errstate(under="ignore"):
-            spread = transient.by_squaring(rates, start, np.broadcast_to(time, points).astype(float))
+            spread = transient.by_squaring(rates, start, np.broadcast_to(time, points))
         return [(FLOATS.number(1), {i: spread[:, i].reshape(shape)[()] for i in range(size)})]
 
     @cached_property
@@ -183,6 +183,11 @@ class Solver:
         if self.absorbing:
             rates *= chain.degrees[chain.sources] > 0
         return sparse.matrix(len(chain.states), chain.sources, chain.targets, rates)
+
+    @property
+    def fastest(self) -> float:
+        """The greatest rate at which a state is left."""
+        return float(self._matrix.sum(axis=1).max())
 
     def _large(self, measure: Measure, variable: Any) -> float:
         from reliability.models import sparse

@@ -175,6 +175,7 @@ class _Reader:
         own = {canonical(symbol): state for state, symbol in self.spec.symbols.items()}
         is_state = re.compile(r"(P|Q|p|pi)_[^'\s]+").fullmatch
         scope = Scope([*declared, "s"], own, lambda name: bool(is_state(name)) and name not in declared)
+        scope.at_start = lambda name: 0  # constants state no rate, and the start is given by `initial`
         equations = {}
         for number, text in enumerate(split_equations(texts) if isinstance(texts, str) else texts, 1):
             label = f"equation {tag_of(text) or number}"

@@ -65,7 +65,8 @@ def read_system(spec: schema.SystemSpec, vocabulary: Vocabulary) -> System:
         raise InputError("a semi-Markov model has kernels and renewal equations, not state equations")
     else:
         names = [*vocabulary.parameters, *vocabulary.definitions, model.frequency]
-        scope = Scope(names, timed=model.symbols.values())
+        first = model.symbols[model.chain.states[model.chain.initial]]
+        scope = Scope(names, timed=model.symbols.values(), at_start=lambda name: int(name == first))
     for number, line in enumerate(spec.lines, 1):
         with problems.at(f"lines[{number}]" + f' "{line.id}"' * bool(line.id)):
             of = line.of and scope.find(canonical(line.of))

@@ -53,3 +53,15 @@ def test_ranges_that_are_ours_are_said_to_be():
 
 def test_the_shape_of_a_fuzzy_result():
     assert [judged(rate, straight_sides=True).verdict for rate in ("p", "1/(2 p + 1)")] == ["discrepant", "verified"]
+
+
+def test_a_tie_on_the_boundary_does_not_refute_exceeds(findings):
+    single = '[models.one]\ninitial = "1"\nup = ["1"]\ntransitions = [["1", "0", "lambda"]]\n'
+    claim = {"statement": "Two beat one.", "of": "reliability", "over": {"t": [0, 10]}}
+    found = findings(
+        PAIR
+        + single
+        + entry("claims", id="true", exceeds="one", **claim)
+        + entry("claims", id="false", model="one", exceeds="pair", **claim)
+    )
+    assert (found["true"].verdict, found["false"].verdict) == ("undecided", "discrepant")

@@ -1,5 +1,8 @@
+import json
+
 import pytest
 
+from reliability import InputError
 from tests.studies import PAIR, chain, entry
 
 BALANCE = [r"2\lambda P_2 = \mu P_1", r"(\lambda + \mu) P_1 = 2\lambda P_2 + \mu P_0", r"\mu P_0 = \lambda P_1"]
@@ -68,3 +71,61 @@ def test_probabilities_of_zero_verify_nothing(system):
 def test_an_unreadable_line_gets_the_models_equation(system):
     (finding,) = system({"of": "P_0", "unreadable": True}, form="differential")
     assert (finding.verdict, finding.derived) == ("unreadable", "P_0' = -mu*P_0 + lambda*P_1")
+
+
+def test_initial_probabilities_are_the_models(system):
+    found = system(
+        r"sP_2(s) - P_2(0) = -2\lambda P_2(s) + \mu P_1(s)",
+        r"sP_1(s) - P_1(0) = 2\lambda P_2(s) - (\lambda + \mu) P_1(s) + \mu P_0(s)",
+        r"sP_0(s) - P_0(0^+) = \lambda P_1(s) - \mu P_0(s)",
+        "P_2(0) = 1",
+        "P_1(0) = 1",
+    )
+    assert [f.verdict for f in found] == ["verified"] * 4 + ["discrepant", "verified"]
+
+
+def test_a_probability_at_a_number_is_not_read_as_a_product(load):
+    with pytest.raises(InputError, match="at a number"):
+        load(PAIR + entry("equations", id="all", lines=["P_2(5) = 1"]))
+    with pytest.raises(InputError, match="at a number"):
+        load(PAIR + entry("values", id="v", of="P_2(0)", printed="1"))
+
+
+def test_a_steady_state_line_among_differential_ones(system):
+    found = system(
+        r"P_2'(t) = -2\lambda P_2(t) + \mu P_1(t)",
+        r"2\lambda P_2(\infty) = \mu P_1(\infty)",
+        r"2\lambda P_2(t) = \mu P_1(t)",
+        r"\lambda P_2(\infty) = \mu P_1(\infty)",
+    )
+    assert [f.verdict for f in found] == ["verified", "verified", "discrepant", "discrepant"]
+
+
+SOLVED = [
+    r"P_2(s) = \frac{1 + \mu P_1(s)}{s + 2\lambda}",
+    r"P_1(s) = \frac{2\lambda P_2(s) + \mu P_0(s)}{s + \lambda + \mu}",
+    r"P_0(s) = \frac{\lambda}{s + \mu} P_1(s)",
+]
+
+
+def test_transforms_solved_for_their_own_state(system):
+    assert [f.verdict for f in system(*SOLVED, "P_0(s) + P_1(s) + P_2(s) = 1/s")] == ["verified"] * 5
+    (wrong,) = system(SOLVED[0].replace("2\\lambda", "\\lambda"))
+    assert wrong.verdict == "discrepant" and "rate of change of P_2" in wrong.message
+
+
+def test_solved_transforms_state_a_chain_but_solved_balances_do_not(load):
+    head = PAIR.partition("transitions")[0]
+    lines = [SOLVED[0].replace("1 +", "P_2(0) +"), *SOLVED[1:], "P_2(0) = 1", "P_0(s) + P_1(s) + P_2(s) = 1/s"]
+    assert load(f"{head}equations = {json.dumps(lines)}").solve("mttf") == pytest.approx(4.3 / 0.02)
+    lines = [BALANCE[0], r"P_1 = (2\lambda P_2 + \mu P_0)/(\lambda + \mu)", BALANCE[2]]
+    with pytest.raises(InputError, match="equation 2 is solved for P_1"):
+        load(f"{head}equations = {json.dumps(lines)}")
+
+
+def test_a_renewal_equation_may_write_its_kernels_out():
+    clocks = {"f": {"exponential": {"rate": 1}, "symbol": "f"}, "g": {"erlang": {"shape": 2, "rate": 1}, "symbol": "g"}}
+    lines = [r"A_0 = \overline{F}(t) + f(t) * A_1", "A_1 = f(t) * A_0"]
+    edges = [["0", "1", {"clock": "f"}], ["1", "0", {"clock": "g"}]]
+    study = chain(edges, ["0"], clocks=clocks, equations=[{"id": "all", "lines": lines}])
+    assert [finding.verdict for finding in study.audit().findings] == ["verified", "discrepant"]

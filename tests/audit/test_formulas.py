@@ -177,3 +177,40 @@ def test_planted_slips():
     assert rates["right formulas verified"] == rates["slips caught"] == rates["repairs that are right"] == 1
     assert rates["single slips repaired"] >= 0.95 and rates["double slips repaired"] >= 0.7
     assert rates["single-cause tables explained"] >= 0.9 and rates["random tables explained"] == 0
+
+
+def test_a_name_keeps_the_values_at_which_it_was_defined(findings):
+    found = findings(
+        PAIR
+        + entry("formulas", id="bare", of="mttf", printed="3/(2 lambda)", defines="M_0", at={"mu": 0})
+        + entry("formulas", id="right", of="mttf", printed="M_0 + mu/(2 lambda^2)")
+        + entry("formulas", id="wrong", of="mttf", printed="M_0")
+        + entry("formulas", id="timed", of="reliability", printed="1", defines="R_0", time=0)
+        + entry("formulas", id="unknown", of="reliability", printed="R_0")
+    )
+    assert [found[name].verdict for name in ("bare", "right", "wrong", "unknown")] == [
+        "verified", "verified", "discrepant", "undecided",
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [("1 + 2 lambda/mu", "1 + 2 lambda/mu + 2 lambda^2/mu^2"), ("1", "1 + 2 lambda^2/(mu^2 + 2 lambda mu)")],
+)
+def test_a_fraction_may_be_divided_through(findings, above, below):
+    found = findings(
+        PAIR
+        + entry("formulas", id="N", of="availability", printed=above, part="numerator", defines="N")
+        + entry("formulas", id="D", of="availability", printed=below, part="denominator", under="N")
+    )
+    assert [finding.verdict for finding in found.values()] == ["verified"] * 2
+
+
+def test_a_part_alone_names_its_factor_and_may_settle_nothing(findings):
+    found = findings(
+        PAIR
+        + entry("formulas", id="N", of="availability", printed="1 + 2 lambda/mu", part="numerator")
+        + entry("formulas", id="D", of="mttf", printed="7 lambda^5 + mu lambda^2", part="denominator")
+    )
+    assert found["N"].verdict == "verified" and "times 1/mu^2" in found["N"].message
+    assert found["D"].verdict == "undecided"

@@ -1,0 +1,56 @@
+"""Where floats cancel or underflow, they accuse nothing."""
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from reliability import SolveError
+from tests.studies import PAIR, chain
+
+STAGES = 29  # past the size that ball arithmetic takes
+
+
+def erlang(**sections):
+    edges = [[str(k), str(k + 1), "lambda"] for k in range(STAGES)]
+    return chain(edges, [str(k) for k in range(STAGES)], parameters={"lambda": 1}, **sections)
+
+
+def verdicts(study):
+    return [finding.verdict for finding in study.audit().findings]
+
+
+def test_a_difference_is_no_more_precise_than_its_measures():
+    values = [
+        {"id": f"v{time}", "of": "1 - reliability", "printed": f"{stats.gamma.cdf(time, STAGES):.4e}", "time": time}
+        for time in (5, 20)
+    ]
+    claim = {"id": "c", "statement": "-", "of": "1 - reliability", "time": 1, "over": {"lambda": [1, 3]}}
+    assert sorted(verdicts(erlang(values=values, claims=[claim | {"rises_with": "lambda"}]))) == [
+        "undecided", "undecided", "verified",
+    ]  # fmt: skip
+
+
+def test_rates_of_change_that_cancel():
+    line = " + ".join(f"P_{{{k}}}'" for k in range(STAGES + 1)) + " = 0"
+    assert verdicts(erlang(equations=[{"id": "sum", "lines": [line]}])) != ["discrepant"]
+
+
+def test_the_hazard_where_reliability_underflows():
+    time = 864
+    stages = np.arange(STAGES) * np.log(time) - special.gammaln(np.arange(STAGES) + 1)
+    true = np.exp(stages[-1] - special.logsumexp(stages))
+    assert verdicts(erlang(values=[{"id": "h", "of": "hazard", "printed": f"{true:.6f}", "time": time}])) == [
+        "verified"
+    ]
+
+
+def test_a_hazard_sweep_tends_to_the_slowest_decay(load):
+    slowest = -max(np.linalg.eigvals([[-0.2, 0.2], [4, -4.1]]))
+    assert load(PAIR).sweep("hazard", {"t": [1e5, 1.59e5, 1e6, 1e8]})["hazard"].tolist() == pytest.approx([slowest] * 4)
+
+
+def test_a_cut_of_an_expression_over_an_infinite_mean(load):
+    ends = load(PAIR).cut("1/mttf", 0, {"lambda": 0, "mu": [1, 2, 3]})
+    assert (ends.lower, ends.upper) == (0, 0)
+    with pytest.raises(SolveError, match="no finite value"):
+        load(PAIR).cut("100 - mttf", 0, {"lambda": 0, "mu": [1, 2, 3]})
