@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -39,7 +40,8 @@ def block(*html: object) -> str:
 
 
 def names(findings: Iterable[Finding]) -> str:
-    return "; ".join(finding.id for finding in findings)
+    """Their ids as Markdown, with any symbols set."""
+    return re.sub(r"[\\`*_\[\]{}]", r"\\\g<0>", prose("; ".join(finding.id for finding in findings)))
 
 
 def cells_line(outline: Outline) -> str:
@@ -103,14 +105,14 @@ class StudyPages:
         yield from ["## Verdicts", block(self.show.counts(outline)), CAUTION.format("../../")]
         others = [claim for claim in outline.claims if claim.verdict != "discrepant"]
         yield from ["## Claims", self._findings([*outline.refuted, *others])]
-        left = [f"{group.id}: {len(group.unexplained)} cells." for group in outline.tables if group.unexplained]
+        left = [f"{escaped(group.id)}: {len(group.unexplained)} cells." for group in outline.tables if group.unexplained]
         loose = [finding for finding in outline.errata if finding.id in outline.unexplained]
         unrepaired = [
             f for f in outline.errata if f.kind == "formula" and not f.repair and not outline.explaining(f.id)
         ]
         left += [f"Numbers in the text: {names(loose)}."] * bool(loose)
         left += [f"Formulas with no small repair: {names(unrepaired)}."] * bool(unrepaired)
-        yield from ["## What remains unexplained", self._list(map(escaped, left)) or "Nothing."]
+        yield from ["## What remains unexplained", self._list(left) or "Nothing."]
         yield from [
             "## Reproduce this page",
             f"```sh\nreliability audit {outline.id} --format html --output report.html\n```",
@@ -128,7 +130,7 @@ class StudyPages:
             "Formulas, once the names in them are corrected": [finding for finding in formulas if finding.given],
             "Conclusions": [finding for finding in verified if finding.kind == "claim"],
         }
-        yield from (f"**{title}:** {escaped(names(found))}." for title, found in groups.items() if found)
+        yield from (f"**{title}:** {names(found)}." for title, found in groups.items() if found)
         if tables := [group for group in self.outline.tables if not group.worst]:
             yield "**Tables:** " + "; ".join(f"{escaped(t.id)} ({tally(t.findings)})" for t in tables) + "."
         for kind, title in (("equation", "Equations"), ("value", "Numbers in the text")):
@@ -150,11 +152,11 @@ class StudyPages:
             "Equations": [finding for finding in errata if finding.kind == "equation"],
             "Numbers in the text": [finding for finding in errata if finding.kind == "value"],
         }
-        yield from (f"**{title}:** {escaped(names(found))}." for title, found in groups.items() if found)
+        yield from (f"**{title}:** {names(found)}." for title, found in groups.items() if found)
         if tables := [group for group in outline.tables if group.worst]:
             yield "**Tables:** " + "; ".join(f"{escaped(t.id)} ({tally(t.findings)})" for t in tables) + "."
         if copied := [finding for finding in outline.errata if finding.origin == "copy"]:
-            yield f"**Wrong in our copy, and perhaps right in the paper:** {escaped(names(copied))}."
+            yield f"**Wrong in our copy, and perhaps right in the paper:** {names(copied)}."
 
     def model(self) -> Iterator[str]:
         yield from ["# The model", block(self.show.system(self.outline))]

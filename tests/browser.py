@@ -22,7 +22,7 @@ FAULTS = r"""() => {
     faults.push(...all("img").filter(image => !image.naturalWidth).map(image => "no picture: " + image.src));
     const prose = article.cloneNode(true);
     prose.querySelectorAll("code").forEach(code => code.remove());
-    faults.push(...(prose.textContent.match(/\\[a-zA-Z]+|\$\$/g) ?? []).map(text => "raw LaTeX: " + text));
+    faults.push(...(prose.textContent.match(/\\[a-zA-Z]+|\$\$|[_^]\{/g) ?? []).map(text => "raw LaTeX: " + text));
     return faults;
 }"""
 

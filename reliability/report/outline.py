@@ -88,6 +88,7 @@ class Outline:
                     "id": spec.id,
                     "summary": spec.summary,
                     "steps": steps,
+                    "tables": spec.tables,
                     "of": sum(part.steps[0]["of"] for part in parts),
                 }
             )
