@@ -105,7 +105,9 @@ class StudyPages:
         yield from ["## Verdicts", block(self.show.counts(outline)), CAUTION.format("../../")]
         others = [claim for claim in outline.claims if claim.verdict != "discrepant"]
         yield from ["## Claims", self._findings([*outline.refuted, *others])]
-        left = [f"{escaped(group.id)}: {len(group.unexplained)} cells." for group in outline.tables if group.unexplained]
+        left = [
+            f"{escaped(group.id)}: {len(group.unexplained)} cells." for group in outline.tables if group.unexplained
+        ]
         loose = [finding for finding in outline.errata if finding.id in outline.unexplained]
         unrepaired = [
             f for f in outline.errata if f.kind == "formula" and not f.repair and not outline.explaining(f.id)

@@ -265,6 +265,12 @@ def printed_formulas(table: Table, formulas: Mapping[str, tuple[Quantity, Quanti
             )
 
 
+def complements(table: Table) -> Iterator[Cause]:
+    """The unavailability printed for the availability, or the like."""
+    if np.all((table.true >= 0) & (table.true <= 1)):
+        yield Cause("the results are one minus the measure", {"printed": "1 - printed"}, 1, results=1 - table.true)
+
+
 def wrong_order(table: Table) -> Iterator[Cause]:
     """Rows or columns reversed, or shifted by one."""
     labels = [{**cell.labels, "alpha": cell.alpha, "end": cell.end, "of": cell.quantity} for cell in table.cells]

@@ -57,6 +57,11 @@ def _worst_corner(part: propositions.Proposition, search: Search) -> Iterator[Po
     yield search.point(corners[np.argmin(part.margin(search.columns(corners)))])
 
 
+def _fails_however_rounded(part: propositions.Proposition, point: Point) -> bool:
+    search = Search(part.claim.quantity, {name: (x, x) for name, x in point.items()} | dict(part.claim.rounded))
+    return bool(np.all(part.margin(search.columns(search.samples(SAMPLES // 10))) <= 2 * propositions.NOISE))
+
+
 def _over_box(claim: Claim) -> dict[str, Any]:
     parts, search = propositions.of(claim), Search(claim.quantity, claim.box)
     count = SAMPLES // 10 if claim.quantity.integrated else SAMPLES
@@ -81,6 +86,9 @@ def _over_box(claim: Claim) -> dict[str, Any]:
         for point in (short for suspect in suspects for short in _readable(suspect, claim)):
             if not (evidence := part.witness(point)):
                 continue
+            if claim.rounded and not _fails_however_rounded(part, point):
+                message = f"At {where(point)}, {evidence}; but that may be the rounding of {', '.join(claim.rounded)}."
+                return {"verdict": "undecided", "message": message, "proved": False, "share": share}
             never = [other for other, m in zip(parts, margins, strict=True) if np.all(m <= 2 * propositions.NOISE)]
             if not search.free or any(other.is_proved(-1) for other in never):
                 share, holds, scope = 0.0, "nowhere", "It is proved false throughout these ranges."
@@ -115,13 +123,16 @@ def _steps(claim: Claim, computed: Mapping[str, Real]) -> dict[str, Any]:
     pairs = [
         (a, b, signs[n]) for n in signs for line in _lines(claim, n, computed) for a, b in itertools.pairwise(line)
     ]
-    steps = [(sign * (b[1] - a[1]), a[0]) for a, b, sign in pairs if abs(b[1] - a[1]) > abs(a[1]) / 10**14]
+    noise = Fraction(1, 10 ** (8 if claim.quantity.integrated else 14))
+    steps = [
+        (sign * (b[1] - a[1]), a[0]) for a, b, sign in pairs if abs(b[1] - a[1]) > min(abs(a[1]), abs(b[1])) * noise
+    ]
     steps = steps or [(Fraction(0), pairs[0][0][0])]
     sizes = [to_float(step) for step, _ in steps]
     message = f"In the model, the steps that are not zero run from {min(sizes):.9f} to {max(sizes):.9f}."
     # Each end is a difference of two rounded cells, so it may be a whole unit out.
     least, most = (spec.by[0].value - spec.by[0].unit, spec.by[1].value + spec.by[1].unit) if spec.by else (0, np.inf)
-    outside = [point for step, point in steps if not (step and least <= step <= most)]
+    outside = [point for step, point in steps if not (step > 0 and least <= step <= most)]
     if not outside:
         return {
             "verdict": "verified",
@@ -131,15 +142,17 @@ def _steps(claim: Claim, computed: Mapping[str, Real]) -> dict[str, Any]:
         }
     message += f" {len(outside)} of {len(steps)} lie outside the stated range, the first from {where(outside[0])}."
     share = 1 - len(outside) / len(steps)
+    if claim.rounded and all(step > 0 for step, _ in steps):
+        message += f" That may be the rounding of {', '.join(claim.rounded)}."
+        return {"verdict": "undecided", "message": message, "proved": False, "share": share}
     return _refuted(message, outside[0], holds="in part" if share else "nowhere", share=share)
 
 
 def _table_ranking(claim: Claim, computed: Mapping[str, Real]) -> dict[str, Any]:
     effects = {}
     for name in dict.fromkeys(claim.spec.ranking + claim.spec.among):
-        spans = [
-            (max(v for _, v in line) - min(v for _, v in line), line[0][0]) for line in _lines(claim, name, computed)
-        ]
+        ranges = [(sorted(value for _, value in line), line[0][0]) for line in _lines(claim, name, computed)]
+        spans = [(values[-1] - values[0] if values[-1] > values[0] else 0, point) for values, point in ranges]
         effects[name] = max(spans, key=lambda span: span[0])
     order = sorted(effects, key=lambda name: -effects[name][0])
     message = "By the largest change over its sweep, the model's order is "

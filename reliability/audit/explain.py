@@ -49,7 +49,8 @@ def _results(table: Table, found: Sequence[Cause], sample: Any = None) -> Iterat
 
 def _surplus(table: Table, cause: Cause, explained: Any, touched: Any) -> float:
     _, distinct = np.unique(table.printed[explained], return_index=True)  # a repeated number is no new evidence
-    earned = digits(table.printed - table.true, table.units)[explained][distinct].sum()
+    error = np.minimum(np.abs(table.printed - table.true), 5 * np.abs(table.printed))  # it has only so many digits
+    earned = digits(error, table.units)[explained][distinct].sum()
     return float(earned - cause.cost - math.log10(math.comb(int(touched.sum()), int(explained.sum()))))
 
 
@@ -85,7 +86,7 @@ def _search(
     """Accepted causes, each with the wrong cells that it accounts for and all that it reproduces."""
     good = table.agrees(table.true) & ~bad
     found = [*causes.other_values(table, bad, good), *causes.misread_parameters(table), *causes.wrong_corners(table)]
-    found += [*causes.printed_formulas(table, formulas), *causes.wrong_order(table)]
+    found += [*causes.printed_formulas(table, formulas), *causes.wrong_order(table), *causes.complements(table)]
     screened = zip(found, _results(table, found, bad), strict=True)
     found = [
         cause for cause, results in screened if ((table.agrees(results) | table.agrees(results, True)) & bad).any()

@@ -160,22 +160,33 @@ def _equal_at(printed: Quantity, truth: Quantity, point: Point) -> bool:
         return False
 
 
-def within_rounding(printed: Quantity, truth: Quantity, domain: Domain) -> bool:
-    """Whether rounding in the formula's decimal coefficients could make all the difference at every point tried."""
+@lru_cache(maxsize=16)
+def _nudged(printed: Quantity) -> list[Quantity]:
+    """The formula with each decimal coefficient in turn half a unit greater."""
     nudged = []
     for node in {node for node in printed.expression.walk(True) if node.kind == "number"}:
         whole, _, places = plain(node).partition(".")
         if places and len((whole + places).lstrip("0")) > 1:
             other = tree.number(node.value + Fraction(1, 2 * 10 ** len(places)))
             nudged.append(replace(printed, expression=printed.expression.rewrite({node: other}.get)))
+    return nudged
+
+
+def rounding(printed: Quantity, point: Point) -> Real:
+    """How far rounding in the formula's decimal coefficients can move its value."""
+    value = printed.value(point)
+    return Fraction(101, 100) * sum(abs(other.value(point) - value) for other in _nudged(printed))
+
+
+def within_rounding(printed: Quantity, truth: Quantity, domain: Domain) -> bool:
+    """Whether that rounding could make all the difference at every point tried."""
     try:
-        for point in domain.points("small") + domain.points("random") if nudged else ():
-            value = printed.value(point)
-            if abs(value - truth.value(point)) > Fraction(101, 100) * sum(abs(q.value(point) - value) for q in nudged):
-                return False
+        return bool(_nudged(printed)) and all(
+            abs(printed.value(point) - truth.value(point)) <= rounding(printed, point)
+            for point in domain.points("small") + domain.points("random")
+        )
     except ReliabilityError:
         return False
-    return bool(nudged)
 
 
 def _identical(printed: Quantity, truth: Quantity, domain: Domain) -> bool:

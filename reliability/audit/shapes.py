@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from reliability.audit.identity import Comparison, both_ways
+from reliability.audit.identity import Comparison, both_ways, rounding
 from reliability.errors import SolveError
 from reliability.expressions import tree
 from reliability.expressions.printing import numeral
@@ -40,8 +40,9 @@ def compare_with_cuts(printed: Quantity, formula: Formula) -> Comparison:
     for alpha in LEVELS:
         is_upper = formula.spec.end == "upper"
         end = extremes(formula.truth, box_at(formula.settings, alpha))[is_upper]
-        value, sign = printed.value(nominal(formula.settings) | {"alpha": alpha}), -1 if is_upper else 1
-        slack = abs(end.value) / 10**7
+        point = nominal(formula.settings) | {"alpha": alpha}
+        value, sign = printed.value(point), -1 if is_upper else 1
+        slack = abs(end.value) / 10**7 + rounding(printed, point)
         if sign * (value - end.value) > slack or (end.bound is not None and sign * (end.bound - value) > slack):
             evidence = {"at": {"alpha": numeral(alpha)}, "printed": numeral(value), "true": numeral(end.value)}
             message = f"At alpha = {numeral(alpha)} it gives {both_ways(value)} and the model {both_ways(end.value)}."

@@ -1,7 +1,8 @@
 """Printed numbers, each judged at the precision that it is printed with."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -102,6 +103,10 @@ def check(cell: Cell) -> tuple[Finding, Truth | None]:
         )
     elif verdict == "undecided":
         message += " The computation is not precise enough to decide the last digit."
+    if verdict == "discrepant" and (zeros := re.fullmatch("[0-9]+[1-9](0+)", printed.text)):
+        coarse = replace(printed, unit=Fraction(10 ** len(zeros[1])))
+        if judge(coarse, truth.low, truth.high) == "verified":
+            message += " It is right if its last zeros only fill places; if so, give a reading with a power of ten."
     if verdict == "discrepant" and set(cell.rounded) & cell.quantity.names:
         verdict, remark = _with_rounded_inputs(cell, printed)
         message += remark

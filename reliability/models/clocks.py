@@ -22,7 +22,10 @@ from reliability.expressions.intervals import Interval, Intervals
 from reliability.expressions.tree import Expr
 
 MOST_PHASES = 100  # an Erlang clock with more is integrated as a gamma clock
-_TAILS = np.array([1e-100, 1e-50, 1e-28, 1e-18, 1e-12, 1e-8, 1e-5, 1e-3, 0.02, 0.15, 0.4])
+TIE = 1e-13  # times that are relatively this close are one time, as 0.1 + 0.2 and 0.3 are
+_TAILS = np.array(
+    [1e-300, 1e-250, 1e-200, 1e-150, 1e-100, 1e-50, 1e-28, 1e-18, 1e-12, 1e-8, 1e-5, 1e-3, 0.02, 0.15, 0.4]
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,8 +137,9 @@ def _integrate(clocks: Sequence[Clock], values: Sequence[Mapping[str, Any]]) -> 
     fixed = {i: columns[i]["time"] for i, clock in enumerate(clocks) if clock.kind == "deterministic"}
     random = {i: clock.distribution(columns[i]) for i, clock in enumerate(clocks) if i not in fixed}
     deadline: Any = np.min(np.broadcast_arrays(np.inf, *fixed.values()), axis=0)
-    if np.any(sum(time == deadline for time in fixed.values()) > 1):
-        names = " and ".join(clocks[i].name for i, time in fixed.items() if np.any(time == deadline))
+    first = {i: time <= deadline * (1 + TIE) for i, time in fixed.items()}
+    if np.any(sum(first.values()) > 1):
+        names = " and ".join(clocks[i].name for i in fixed if np.any(first[i]))
         raise SolveError(f"the deterministic clocks {names} tie, so the next state is not defined")
     if not random:
         return [((time == deadline) / time).reshape(shape)[()] for time in fixed.values()]

@@ -13,7 +13,7 @@ import numpy as np
 from reliability import limits
 from reliability.errors import InputError, located
 from reliability.expressions import tree
-from reliability.expressions.arithmetic import FLOATS, constant
+from reliability.expressions.arithmetic import Floats, constant
 from reliability.expressions.tree import Expr
 from reliability.models.chain import Chain, Timing
 from reliability.models.clocks import Clock
@@ -22,6 +22,16 @@ _COMPARISONS = {
     "<=": np.less_equal, "≤": np.less_equal, ">=": np.greater_equal, "≥": np.greater_equal,
     "==": np.equal, "!=": np.not_equal, "≠": np.not_equal, "=": np.equal, "<": np.less, ">": np.greater,
 }  # fmt: skip
+
+
+class _Counts(Floats):
+    """Floats in which floor(0.7 * 90) is 63, though the product falls just short."""
+
+    def call(self, function: str, arguments: Sequence[Any]) -> Any:
+        return super().call(function, [x + np.abs(x) * 1e-14 for x in arguments] if function == "floor" else arguments)
+
+
+_COUNTS = _Counts()
 
 
 class Condition:
@@ -41,7 +51,7 @@ class Condition:
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
         def holds(a: Expr, comparison: str, b: Expr) -> Any:
-            return _COMPARISONS[comparison](FLOATS.evaluate(Expr("sum", [a, Expr("negative", [b])]), values), 0)
+            return _COMPARISONS[comparison](_COUNTS.evaluate(Expr("sum", [a, Expr("negative", [b])]), values), 0)
 
         options = [reduce(np.logical_and, [holds(*test) for test in option]) for option in self.options]
         return reduce(np.logical_or, options) if options else True
@@ -68,6 +78,7 @@ class Family:
         shaping += [expr for rule in self.rules for expr in (*rule.when.sides, *rule.then.values())]
         rates = [node for rule in self.rules if isinstance(rule.timing, Expr) for node in rule.timing.walk(True)]
         counts = [node for node in rates if node.kind == "call" and node.value in ("min", "max")]  # as in min(n, R)
+        counts = [node for node in counts if node.names & set(self.variables)]
         shaping += [node for node in counts if not any(part.kind in ("product", "quotient") for part in node.walk())]
         return tuple(sorted({name for expr in shaping for name in expr.names} - set(self.variables)))
 
@@ -88,7 +99,7 @@ class Family:
 
         def places(moved: Mapping[str, Expr]) -> Any:
             """Where each state goes, or -1 if that is outside the ranges."""
-            after = [FLOATS.evaluate(moved.get(name, tree.name(name)), values) for name in ranges]
+            after = [_COUNTS.evaluate(moved.get(name, tree.name(name)), values) for name in ranges]
             offsets = np.array(np.broadcast_arrays(*after, grid[0])[:-1]) - np.array(lows)[:, None]
             inside = ((offsets >= 0) & (offsets < np.array(shape)[:, None]) & (offsets % 1 == 0)).all(axis=0)
             return np.where(inside, np.ravel_multi_index(np.where(inside, offsets, 0).astype(int), shape), -1)

@@ -11,7 +11,7 @@ import numpy as np
 from reliability.errors import InputError, SolveError
 from reliability.expressions.arithmetic import FLOATS, to_float
 from reliability.models.chain import Chain
-from reliability.models.clocks import Clock
+from reliability.models.clocks import TIE, Clock
 from reliability.models.measures import Measure
 
 MOST_EVENTS = 200_000_000
@@ -59,7 +59,7 @@ class Simulator:
     def run(self, start: int, runs: int, weights: Any, stops: Any, horizon: float = math.inf) -> tuple[Any, ...]:
         """Each run's last state, length and integral of `weights`, until it enters one of `stops`."""
         states, lengths, rewards = np.full(runs, start), np.zeros(runs), np.zeros(runs)
-        active = np.arange(runs)
+        active, horizon = np.arange(runs), horizon * (1 + TIE)
         while len(active):
             occupied = np.unique(states[active])
             self.events += len(active) + 200 * len(occupied)
@@ -72,7 +72,8 @@ class Simulator:
                     [self._draw(c.kind, given, len(here)) for _, c, given in race] or [[np.inf] * len(here)]
                 )
                 stay = draws.min(axis=0)
-                if ((draws == stay).sum(axis=0) > 1).any():
+                fixed = draws[[k for k, (_, clock, _) in enumerate(race) if clock.kind == "deterministic"]]
+                if ((fixed <= stay * (1 + TIE)).sum(axis=0) > 1).any():
                     raise SolveError(f"two deterministic clocks tie in state {self.chain.states[state]}")
                 lengths[here] += stay
                 rewards[here] += stay * weights[state] if weights[state] else 0

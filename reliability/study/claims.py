@@ -6,7 +6,7 @@ from fractions import Fraction
 from reliability.errors import InputError, located, unknown
 from reliability.expressions.names import Scope, canonical
 from reliability.expressions.parse import parse
-from reliability.fuzzy.numbers import Setting, box_at, nominal
+from reliability.fuzzy.numbers import Box, Setting, box_at, nominal
 from reliability.models.chain import Model
 from reliability.study import schema
 from reliability.study.contents import Cell, Claim, Figure, Hypothesis, Source, Step
@@ -26,6 +26,25 @@ def _settings(spec: schema.Subject, vocabulary: Vocabulary, model: Model) -> dic
     with located("at"):
         at = vocabulary.settings(spec.at, model)[0]
     return vocabulary.parameters | at | ({} if spec.time is None else {model.time: spec.time})
+
+
+def _cells_within(cells: list[Cell], box: Box) -> list[Cell]:
+    def is_within(point: Mapping[str, Fraction]) -> bool:
+        return all(low <= point.get(name, low) <= high for name, (low, high) in box.items())
+
+    kept = [cell for cell in cells if is_within(nominal(cell.settings))] if box else cells
+    if cells and not kept:
+        raise InputError(f"tables: no cell has the values that the claim gives for {', '.join(box)}")
+    return kept
+
+
+def _check_ranges(spec: schema.ClaimSpec) -> None:
+    printed = {key: [end.value for end in ends] for key in ("within", "by") if (ends := getattr(spec, key))}
+    for key, (low, high) in ({f"over.{name}": ends for name, ends in spec.over.items()} | printed).items():
+        if low > high:
+            raise InputError(f"{key}: the range is out of order")
+        if key == "by" and low < 0:
+            raise InputError("by: give the sizes of the steps, without a sign")
 
 
 def read_claim(spec: schema.ClaimSpec, vocabulary: Vocabulary, groups: Groups) -> Claim:
@@ -50,17 +69,18 @@ def read_claim(spec: schema.ClaimSpec, vocabulary: Vocabulary, groups: Groups) -
     cells = [cell for cell in _cells_of(spec.tables, groups) if cell.quantity == quantity]
     if spec.tables and (not cells or any(cell.end or cell.index for cell in cells)):
         raise InputError(f"tables: they must hold crisp values of {spec.of}")
-    box = box_at(settings, Fraction(0))
+    box, (at, rounded) = box_at(settings, Fraction(0)), vocabulary.settings(spec.at, model)
+    cells = _cells_within(cells, {name: box[name] for name in [*at, *[model.time] * (spec.time is not None)]})
     points = [nominal(cell.settings) for cell in cells]
     for name in quantity.names if cells else ():
         distinct = {id(point[name]): point[name] for point in points}.values()
         box[name] = min(distinct), max(distinct)
-    for key, (low, high) in spec.over.items():
-        if low > high:
-            raise InputError(f"over.{key}: the range is out of order")
-        box[vocabulary.variable(key, model)] = low, high
+    _check_ranges(spec)
+    over = {vocabulary.variable(key, model): (low, high) for key, (low, high) in spec.over.items()}
+    box |= over
     counts = [name for name in model.sizes if box[name][0] != box[name][1]]
     by_cells = bool(cells and (spec.by or spec.ranking or (counts and spec.rises_with + spec.falls_with)))
+    cells = _cells_within(cells, over) if by_cells else cells
     if counts and not by_cells:
         raise InputError(
             f"{counts[0]} shapes the states, so a claim can vary it only as a trend or ranking in `tables`"
@@ -77,9 +97,9 @@ def read_claim(spec: schema.ClaimSpec, vocabulary: Vocabulary, groups: Groups) -
         raise InputError("a ranking needs two parameters at least, under `ranking` and `among`")
     source = Source(spec.id, spec.statement, None, spec.note, spec.origin)
     used = quantity.names | (rival.names if rival else set()) | {n for key in lists for n in getattr(spec, key)}
-    return Claim(
-        source, spec, quantity, rival, settings, {name: box[name] for name in sorted(used & set(box))}, cells, by_cells
-    )
+    box = {name: box[name] for name in sorted(used & set(box))}
+    rounded = {name: ends for name, ends in rounded.items() if box.get(name) == (settings[name],) * 2}
+    return Claim(source, spec, quantity, rival, settings, box, cells, by_cells, rounded)
 
 
 def read_hypothesis(spec: schema.HypothesisSpec, vocabulary: Vocabulary, groups: Groups) -> Hypothesis:

@@ -94,6 +94,7 @@ class Claim:
     box: Box
     cells: Sequence[Cell]
     by_cells: bool  # it is decided on the cells of its tables, not over a box
+    rounded: Box  # the ranges of the parameters that it holds at a rounded value
 
 
 @dataclass(frozen=True)

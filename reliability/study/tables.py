@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reliability import limits
@@ -17,6 +17,7 @@ KEYS = ("alpha", "time", "end", "of", "model", "note", "origin")
 _ALSO = {"t": "time", "α": "alpha", "alpha_cut": "alpha", "α_cut": "alpha", "measure": "of"}
 _ALSO |= dict.fromkeys(["notes", "remark", "remarks", "comment", "comments", "source"], "note")
 _UNIT = r"[(\[]?(1/|per )?(?!(?i:inf|unreadable))([^\W\d]|[%/ -])*(\^?-1|⁻¹)?[)\]]?"  # such as h, (1/h) or per year
+_PER_CENT = re.compile(r"%|per ?cent", re.IGNORECASE)
 _TEXTS = ("@end", "@of", "@model", "@note", "@origin")
 _MEASURED = {name: name for name in (*MEASURES, "hazard")} | {"mtsf": "mttf", "r(t)": "reliability"}
 _RESULTS: dict[str, dict[str, str]] = {"printed": {}} | {title: {"@of": name} for title, name in _MEASURED.items()}
@@ -121,11 +122,11 @@ def _columns(header: list[str], spec: TableSpec, parameters: Collection[str]) ->
                     _Column(None, {label: value}, f"column {sum(bool(c and not c.label) for c in columns) + 1}")
                 )
             elif _word(cell) in _RESULTS and cell not in parameters:
-                columns.append(_Column(None, _RESULTS[_word(cell)], _word(cell), "%" in cell))
+                columns.append(_Column(None, _RESULTS[_word(cell)], _word(cell), bool(_PER_CENT.search(cell))))
             elif len(header) == 1 and len(cell.split()) > 1:
                 raise InputError("columns must be separated by commas, semicolons, tabs or bars")
             else:
-                columns.append(_Column(_label(cell, parameters), {}, "", "%" in cell))
+                columns.append(_Column(_label(cell, parameters), {}, "", bool(_PER_CENT.search(cell))))
     problems.check()
     named = [column.label or column.title for column in columns if column]
     if twice := [name for name in named if named.count(name) > 1 and name != "@note"]:
@@ -181,6 +182,11 @@ def _records(
                 for column, cell in filled:
                     place = f"row {number}" + f", {column.title}" * (is_grid or len(results) > 1)
                     yield Record(place, line, above | labels | column.given, cell)
+            else:  # a row of units
+                units = [bool(_PER_CENT.search(cell)) for cell in cells] + [False] * len(columns)
+                columns = [
+                    c and replace(c, in_per_cent=c.in_per_cent or u) for c, u in zip(columns, units, strict=False)
+                ]
 
 
 def _row(
@@ -192,7 +198,8 @@ def _row(
         if cell and column is None:
             raise InputError(f"{cell[:60]!r} is in a column with no header; is a decimal comma unquoted?")
         if column and cell and column.in_per_cent:
-            cell = re.sub(r"(?<=[0-9])(?=[\])]|[,;] |$)", "%", cell)
+            numbers = [re.sub(r"(?<=[0-9})])$", "%", number) for number in printed.items(cell)]
+            cell = numbers[0] if len(numbers) == 1 else f"[{'; '.join(numbers)}]"
         if column and column.label and cell:
             labels[column.label] = "; ".join(filter(None, [labels.get(column.label), cell]))
         elif column and column.label and column.label not in (*_TEXTS, *above):

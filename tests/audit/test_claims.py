@@ -1,5 +1,6 @@
 import pytest
 
+from reliability import InputError
 from tests.studies import PAIR, chain, entry
 
 OVER = {"lambda": [0.1, 1], "mu": [0.5, 10]}
@@ -65,3 +66,40 @@ def test_a_tie_on_the_boundary_does_not_refute_exceeds(findings):
         + entry("claims", id="false", model="one", exceeds="pair", **claim)
     )
     assert (found["true"].verdict, found["false"].verdict) == ("undecided", "discrepant")
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        ({"falls_with": "lambda", "by": ["0", "0.1"]}, "verified"),
+        ({"rises_with": "lambda", "by": ["0", "0.1"]}, "discrepant"),
+        ({"falls_with": "lambda", "by": ["0.04", "0.05"]}, "discrepant"),
+        ({"falls_with": "lambda", "by": ["0.04", "0.05"], "over": {"mu": [2, 3]}}, "verified"),
+        ({"within": ["0.909", "0.952"]}, "discrepant"),
+        ({"within": ["0.909", "0.952"], "at": {"lambda": 0.1}}, "verified"),
+    ],
+)
+def test_claims_about_the_cells_of_a_table(findings, claim, verdict):
+    table = "lambda,mu,printed\n0.1,1,0.909\n0.2,1,0.833\n0.1,2,0.952\n0.2,2,0.909\n"  # mu / (lambda + mu)
+    subject = {"of": "availability", "model": "single"}
+    text = PAIR + SINGLE + entry("tables", id="T", file="t.csv", **subject)
+    text += entry("claims", id="c", statement="s", tables=["T"], **subject, **claim)
+    assert findings(text, t_csv=table)["c"].verdict == verdict
+
+
+@pytest.mark.parametrize("claim", [{"within": [2, 1]}, {"falls_with": "lambda", "by": ["-2", "-1"]}])
+def test_a_range_that_nothing_could_meet_is_refused(load, claim):
+    with pytest.raises(InputError, match=r"out of order|without a sign"):
+        load(PAIR + entry("claims", id="c", statement="s", of="mttf", over=OVER, **claim))
+
+
+def test_a_ranking_over_infinite_cells(findings):
+    text = PAIR + SINGLE + entry("tables", id="T", file="t.csv", of="mttf", model="single")
+    text += entry("claims", id="c", statement="s", tables=["T"], of="mttf", model="single", ranking=["lambda", "mu"])
+    assert findings(text, t_csv="lambda,mu,printed\n0,1,inf\n0,2,inf\n1,1,1\n1,2,1\n")["c"].verdict == "verified"
+
+
+@pytest.mark.parametrize(("within", "verdict"), [([295, 305], "undecided"), ([500, 600], "discrepant")])
+def test_a_claim_at_a_rounded_parameter(findings, within, verdict):
+    claim = {"of": "mttf", "model": "single", "at": {"lambda": {"rounded": "0.003"}}, "within": within}
+    assert findings(PAIR + SINGLE + entry("claims", id="c", statement="s", **claim))["c"].verdict == verdict

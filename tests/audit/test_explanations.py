@@ -61,3 +61,9 @@ def test_a_stated_hypothesis_is_recomputed_not_believed(explained):
     numbers = [mttf(rate) + rate**0.5 for rate in RATES]
     assert explained(numbers, hypothesis("(3 lambda + mu)/(2 lambda^2) + sqrt(lambda)"))[0][1] == 8
     assert explained(numbers, hypothesis("(3 lambda + mu)/(2 lambda^2) + lambda"))[0][1] == 0
+
+
+def test_unavailability_printed_as_availability(load):
+    rows = "".join(f"{rate},{2 * rate**2 / (16 + 8 * rate + 2 * rate**2):.2e}\n" for rate in RATES)
+    study = load(PAIR + entry("tables", id="T", of="availability", file="t.csv"), t_csv="lambda,printed\n" + rows)
+    assert [(e.changes, e.explains) for e in study.audit().explanations] == [({"printed": "1 - printed"}, len(RATES))]

@@ -159,3 +159,20 @@ def test_letter_case_where_it_is_ambiguous(load):
     assert load(study, t_csv="C,c,printed\n5,7,7\n").audit().findings[0].verdict == "verified"
     with pytest.raises(InputError, match="could be mu or Mu"):
         load(study, t_csv="MU,printed\n5,7\n")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        'mu,printed (%)\n4,"[99.88,99.88]"',
+        "mu,printed (%)\n4,[99.88 99.88]",
+        "mu,printed (%)\n4,9.988×10¹",
+        "mu,printed (%)\n4,9.988\\times 10^{1}",
+        "mu,availability (per cent)\n4,99.88",
+        "mu,availability\n(1/h),(%)\n4,99.88",
+    ],
+)
+def test_a_column_in_per_cent(findings, table):
+    text = PAIR + entry("tables", id="T", of="availability", file="t.csv")
+    table = table.replace("mu,", "mu,alpha,").replace("\n4,", "\n4,1,") if "[" in table else table
+    assert {finding.verdict for finding in findings(text, t_csv=table).values()} == {"verified"}  # 16.8 / 16.82
