@@ -1,6 +1,5 @@
 """The Python interface. The command line calls nothing else to compute."""
 
-import itertools
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -212,7 +211,7 @@ class Study:
         options: dict[str, Any] = {"model": model, "time": time, "absorbing": absorbing}
         if alpha is None:
             return pd.DataFrame(grid | {measure: self.solve(measure, {**(at or {}), **grid}, **options)})
-        points = (dict(zip(axes, point, strict=True)) for point in itertools.product(*axes.values()))
+        points = (dict(zip(axes, point, strict=True)) for point in zip(*grid.values(), strict=True))
         found = [self.cut(measure, alpha, {**(at or {}), **point}, **options) for point in points]
         return pd.DataFrame(grid | {key: [getattr(cut, key) for cut in found] for key in ("lower", "upper", "proved")})
 

@@ -40,6 +40,14 @@ def check(claim: Claim, computed: Mapping[str, Real]) -> Finding:
     return finding(claim.source, "claim", details.pop("verdict"), message, **details)
 
 
+def _proved(message: str) -> dict[str, Any]:
+    return {"verdict": "verified", "message": message, "proved": True, "holds": "everywhere"}
+
+
+def _undecided(message: str, **details: Any) -> dict[str, Any]:
+    return {"verdict": "undecided", "message": message, "proved": False, **details}
+
+
 def _refuted(message: str, point: Point, **details: Any) -> dict[str, Any]:
     example = {"at": {name: numeral(value) for name, value in point.items()}}
     return {"verdict": "discrepant", "message": message, "proved": True, "counterexample": example, **details}
@@ -73,12 +81,7 @@ def _over_box(claim: Claim) -> dict[str, Any]:
     )
     unproved = [(part, m) for part, m in zip(parts, margins, strict=True) if np.any(m < 0) or not part.is_proved(1)]
     if not unproved:
-        return {
-            "verdict": "verified",
-            "message": "It is proved over these ranges.",
-            "proved": True,
-            "holds": "everywhere",
-        }
+        return _proved("It is proved over these ranges.")
     for part, margin in unproved:
         failing = np.flatnonzero(margin < 0)
         failing = failing[np.argsort(margin[failing])][len(failing) // 4 :][:3]  # clear cases, not freaks
@@ -88,7 +91,7 @@ def _over_box(claim: Claim) -> dict[str, Any]:
                 continue
             if claim.rounded and not _fails_however_rounded(part, point):
                 message = f"At {where(point)}, {evidence}; but that may be the rounding of {', '.join(claim.rounded)}."
-                return {"verdict": "undecided", "message": message, "proved": False, "share": share}
+                return _undecided(message, share=share)
             never = [other for other, m in zip(parts, margins, strict=True) if np.all(m <= 2 * propositions.NOISE)]
             if not search.free or any(other.is_proved(-1) for other in never):
                 share, holds, scope = 0.0, "nowhere", "It is proved false throughout these ranges."
@@ -98,12 +101,7 @@ def _over_box(claim: Claim) -> dict[str, Any]:
                 holds, scope = "in part", f"It depends on the parameters: {sampled}."
             free = {name: point[name] for name in search.free} or point
             return _refuted(f"{scope} At {where(free)}, {evidence}.", point, holds=holds, share=share)
-    return {
-        "verdict": "undecided",
-        "message": f"Neither proved nor refuted: {sampled}.",
-        "proved": False,
-        "share": share,
-    }
+    return _undecided(f"Neither proved nor refuted: {sampled}.", share=share)
 
 
 def _lines(claim: Claim, name: str, computed: Mapping[str, Real]) -> Iterator[list[tuple[Point, Real]]]:
@@ -134,17 +132,12 @@ def _steps(claim: Claim, computed: Mapping[str, Real]) -> dict[str, Any]:
     least, most = (spec.by[0].value - spec.by[0].unit, spec.by[1].value + spec.by[1].unit) if spec.by else (0, np.inf)
     outside = [point for step, point in steps if not (step > 0 and least <= step <= most)]
     if not outside:
-        return {
-            "verdict": "verified",
-            "message": message + " All lie in the stated range.",
-            "proved": True,
-            "holds": "everywhere",
-        }
+        return _proved(message + " All lie in the stated range.")
     message += f" {len(outside)} of {len(steps)} lie outside the stated range, the first from {where(outside[0])}."
     share = 1 - len(outside) / len(steps)
     if claim.rounded and all(step > 0 for step, _ in steps):
         message += f" That may be the rounding of {', '.join(claim.rounded)}."
-        return {"verdict": "undecided", "message": message, "proved": False, "share": share}
+        return _undecided(message, share=share)
     return _refuted(message, outside[0], holds="in part" if share else "nowhere", share=share)
 
 
@@ -158,7 +151,7 @@ def _table_ranking(claim: Claim, computed: Mapping[str, Real]) -> dict[str, Any]
     message = "By the largest change over its sweep, the model's order is "
     message += ", ".join(f"{name} ({to_float(effects[name][0]):.3g})" for name in order) + "."
     if all(effects[a][0] >= effects[b][0] for a, b in propositions.ranked_pairs(claim)):
-        return {"verdict": "verified", "message": message, "proved": True, "holds": "everywhere"}
+        return _proved(message)
     return _refuted(message, effects[order[0]][1], holds="nowhere")
 
 
@@ -174,10 +167,5 @@ def _straight_sides(claim: Claim) -> dict[str, Any]:
     form = quantity.closed_form(split(claim.box)[0])
     is_linear = form.bottom.is_constant() and form.top.total_degree() <= 1
     if is_linear and not any(hasattr(claim.settings[name], "width") for name in quantity.names):
-        return {
-            "verdict": "verified",
-            "message": "It is linear in the fuzzy parameters.",
-            "proved": True,
-            "holds": "everywhere",
-        }
-    return {"verdict": "undecided", "message": "No bend shows at alpha = 0.5, which proves nothing.", "proved": False}
+        return _proved("It is linear in the fuzzy parameters.")
+    return _undecided("No bend shows at alpha = 0.5, which proves nothing.")

@@ -129,9 +129,9 @@ class SystemAudit:
             return finding(line.source, "equation", "verified", "It is the model's equation.", **details)
         # It is no single state's equation, but it may still be true: a sum of several, or Σ P = 1.
         comparison = self._on_solution(equation, self.system.form)
-        is_steady = self.system.form != flows.form_of(equation, self.system.model.frequency) == "balance"
-        if is_steady := is_steady and not re.search(r"\(\s*[ts]\s*\)", line.source.reading or line.source.printed):
-            comparison = comparison if comparison.verdict == "verified" else self._on_solution(equation, "balance")
+        is_steady = self._may_be_steady(line, equation)
+        if is_steady and comparison.verdict != "verified":
+            comparison = self._on_solution(equation, "balance")
         is_total = "" in terms and (
             self.system.form == "balance" or all(terms.get(name) == terms.get(symbol) for name in self.symbols)
         )
@@ -168,6 +168,14 @@ class SystemAudit:
         details |= changes.described(equation, derived, edit) | {"derived": plain(derived)}
         return finding(
             line.source, "equation", "discrepant", message + " No small repair was found." * (not better), **details
+        )
+
+    def _may_be_steady(self, line: Line, equation: Expr) -> bool:
+        """Whether it is a line with no sign of time, in a system of differential or Laplace equations."""
+        return (
+            self.system.form != "balance"
+            and flows.form_of(equation, self.system.model.frequency) == "balance"
+            and not re.search(r"\(\s*[ts]\s*\)", line.source.reading or line.source.printed)
         )
 
     def _on_solution(self, equation: Expr, form: str) -> Comparison:

@@ -32,6 +32,7 @@ class _Case:
     truth: Quantity | None  # None for the end of a cut that has no single formula
     comparison: Comparison = field(default_factory=lambda: Comparison("undecided", ""))
     repair: dict[str, Expr] = field(default_factory=dict)  # its own text under "", and definitions
+    meanings: dict[str, Expr] = field(default_factory=dict)  # the true values of other formulas' names
     stated: bool = False
     factor: Rational | None = None  # between a printed part and the part in lowest terms
     search: Search | None = None  # kept from one edit to two
@@ -57,6 +58,8 @@ class FormulaAudit:
                 case.truth = self._truth(case)
             except SolveError as error:
                 case.truth, case.comparison = (None, Comparison("undecided", f"It could not be derived: {error}."))
+        for case in self.cases:
+            case.meanings = {name: meaning for name in self.named if (meaning := self._meaning(name, case))}
 
     def _domain(self, formula: Formula) -> Domain:
         extra = (formula.truth.names - set(formula.settings)) | ({"alpha"} if formula.spec.end else set())
@@ -74,7 +77,7 @@ class FormulaAudit:
         if not formula.spec.part:
             return formula.truth
         whole = self._form(formula.truth, case)
-        part = Rational(whole.field, whole.top if formula.spec.part == "numerator" else whole.bottom, whole.field.one)
+        part = whole.field.polynomial(whole.top if formula.spec.part == "numerator" else whole.bottom)
         if formula.under:
             part = self._form(self.named[formula.under].truth or formula.truth, case) / whole
         elif formula.scale or not formula.printed:
@@ -112,8 +115,7 @@ class FormulaAudit:
     def _as_judged(self, case: _Case, edited: Mapping[str, Expr]) -> Quantity:
         """The formula with other formulas' names at their true values, and definitions as `edited`."""
         own = edited.get("") or case.formula.printed or tree.number(0)
-        meanings = {name: meaning for name in self.named if (meaning := self._meaning(name, case))}
-        judged = self._attach(case.formula, own, {**meanings, **edited})
+        judged = self._attach(case.formula, own, {**case.meanings, **edited})
         for name in sorted(judged.expression.names.intersection(self.named)):
             raise SolveError(f"{name} has no closed form to put in its place")
         return judged
@@ -187,8 +189,7 @@ class FormulaAudit:
         aliases = {
             n.parts[0].value: n for n in root.expression.walk() if n.kind == "defined" and n.parts[0].kind == "name"
         }
-        named = [name for name in self.named if self._meaning(name, case)]
-        known = [*self.vocabulary.definitions, *named, *case.domain.model.symbols.values()]
+        known = [*self.vocabulary.definitions, *case.meanings, *case.domain.model.symbols.values()]
         siblings = [
             name for name in dict.fromkeys(known) if name in used or ("_" in name and name.split("_")[0] in stems)
         ]

@@ -18,7 +18,7 @@ def factor(printed: Rational, part: Rational) -> Rational:
     true = part.top.to_dict()
     ratios = Counter(Fraction(int(c), int(true[key])) for key, c in printed.top.terms() if key in true)
     common = ratios.most_common(1)[0][0] if ratios else Fraction(1)
-    return part.field.number(common) / Rational(part.field, printed.bottom, part.field.one)
+    return part.field.number(common) / part.field.polynomial(printed.bottom)
 
 
 def qualified(verified: Comparison, kind: str, part: Rational, by: Rational, is_alone: bool) -> Comparison:

@@ -113,7 +113,7 @@ class Trend(Proposition):
         form = self.form() if self.order == 1 else self.form().derivative(self.name)
         if not sign_on(self.form().bottom, form.field, self.claim.box):
             raise SolveError("there may be a pole, across which a slope says nothing")
-        return [Rational(form.field, self.sign * form.slope(self.name), form.field.one)]
+        return [form.field.polynomial(self.sign * form.slope(self.name))]
 
 
 @dataclass
@@ -198,7 +198,7 @@ class Outranks(Proposition):
         fixed = {n: v for n, v in split(self.claim.box)[0].items() if n not in (self.first, self.second)}
         form = self.claim.quantity.closed_form(fixed, frozenset(self.claim.box))
         a, b = (form.slope(name) * form.field.symbols[name].top for name in (self.first, self.second))
-        return [Rational(form.field, part, form.field.one) for part in (a - b, a + b)]
+        return [form.field.polynomial(part) for part in (a - b, a + b)]
 
 
 def ranked_pairs(claim: Claim) -> list[tuple[str, str]]:

@@ -41,11 +41,14 @@ class Field(Arithmetic):
         self.names = tuple(sorted(set(names)))
         self.ring = fmpz_mpoly_ctx.get([f"x{i}" for i in range(max(1, len(self.names)))], "degrevlex")
         self.one = self.ring.constant(1)
-        self.symbols = {name: Rational(self, self.ring.gen(i), self.one) for i, name in enumerate(self.names)}
+        self.symbols = {name: self.polynomial(self.ring.gen(i)) for i, name in enumerate(self.names)}
         self.work = 0
 
     def number(self, value: Fraction | int) -> "Rational":
         return Rational(self, self.ring.constant(value.numerator), self.ring.constant(value.denominator))
+
+    def polynomial(self, top: Polynomial) -> "Rational":
+        return Rational(self, top, self.one)
 
     def values(self, fixed: Mapping[str, Fraction]) -> dict[str, "Rational"]:
         """Every name as its symbol, apart from those that are `fixed`."""
@@ -197,7 +200,7 @@ class Rational:
         below = Rational(self.field, self.field.one, self.bottom)
         if self.bottom.is_one():
             return Rational(self.field, self.top.derivative(self.field.names.index(name)), self.bottom)
-        return Rational(self.field, self.slope(name), self.field.one) * below * below
+        return self.field.polynomial(self.slope(name)) * below * below
 
     def expression(self) -> Expr:
         if not hasattr(self, "_expression"):

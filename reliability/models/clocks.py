@@ -142,7 +142,7 @@ def _integrate(clocks: Sequence[Clock], values: Sequence[Mapping[str, Any]]) -> 
         names = " and ".join(clocks[i].name for i in fixed if np.any(first[i]))
         raise SolveError(f"the deterministic clocks {names} tie, so the next state is not defined")
     if not random:
-        return [((time == deadline) / time).reshape(shape)[()] for time in fixed.values()]
+        return [(first[i] / time).reshape(shape)[()] for i, time in fixed.items()]
     with np.errstate(all="ignore"):
         end = reduce(np.minimum, [law.isf(_TAILS[0]) for law in random.values()], deadline)
         marks = [quantiles(_TAILS) for law in random.values() for quantiles in (law.ppf, law.isf)]
@@ -155,7 +155,7 @@ def _integrate(clocks: Sequence[Clock], values: Sequence[Mapping[str, Any]]) -> 
             survival = {i: law.sf(times) for i, law in random.items()}
             holding = np.exp(edges[:, 0]) + (step * reduce(np.multiply, survival.values())).sum(axis=1)
             lasting = reduce(np.multiply, [law.sf(deadline) for law in random.values()])
-            wins = {i: ((time == deadline) * lasting)[:, 0] for i, time in fixed.items()}
+            wins = {i: (first[i] * lasting)[:, 0] for i in fixed}
             for i, law in random.items():
                 rest = [alive for j, alive in survival.items() if j != i]
                 wins[i] = reduce(np.multiply, rest, step * np.nan_to_num(law.pdf(times))).sum(axis=1)

@@ -47,7 +47,7 @@ def cleared(terms: Mapping[str, Rational], frequency: str) -> dict[str, Rational
     """Multiplied through by what has s in a denominator, as in a transform that is solved for its state."""
     result = dict(terms)
     for name in filter(None, terms):
-        below = Rational(result[name].field, result[name].bottom, result[name].field.one)
+        below = result[name].field.polynomial(result[name].bottom)
         if frequency in below.names():
             result = {other: value * below for other, value in result.items()}
     return result

@@ -24,9 +24,8 @@ def _cell(spec: schema.ValueSpec | schema.TableSpec, vocabulary: Vocabulary, of:
         raise InputError("say what it is a table of, with the key or the column `of`")
     with located("of"):
         quantity = vocabulary.quantity(of, model, spec.absorbing, extra)
-    with located("at"):
-        settings, rounded = vocabulary.settings(spec.at, model)
-    settings = vocabulary.parameters | settings | ({} if spec.time is None else {model.time: spec.time})
+    at, rounded = vocabulary.stated(spec, model)
+    settings = vocabulary.parameters | at
     source, in_table = Source(spec.id, "", None, spec.note, spec.origin), isinstance(spec, schema.TableSpec)
     index = getattr(spec, "index", None)
     return Cell(source, spec.id, in_table, of, quantity, settings, None, {}, spec.alpha, spec.end, index, rounded)

@@ -6,8 +6,7 @@ from fractions import Fraction
 from reliability.errors import InputError, located, unknown
 from reliability.expressions.names import Scope, canonical
 from reliability.expressions.parse import parse
-from reliability.fuzzy.numbers import Box, Setting, box_at, nominal
-from reliability.models.chain import Model
+from reliability.fuzzy.numbers import Box, box_at, nominal
 from reliability.study import schema
 from reliability.study.contents import Cell, Claim, Figure, Hypothesis, Source, Step
 from reliability.study.vocabulary import Vocabulary
@@ -20,12 +19,6 @@ def _cells_of(tables: Iterable[str], groups: Groups) -> list[Cell]:
     for table in (table for table in tables if table not in groups):
         raise unknown("table", table, groups)
     return [cell for table in tables for cell in groups[table]]
-
-
-def _settings(spec: schema.Subject, vocabulary: Vocabulary, model: Model) -> dict[str, Setting]:
-    with located("at"):
-        at = vocabulary.settings(spec.at, model)[0]
-    return vocabulary.parameters | at | ({} if spec.time is None else {model.time: spec.time})
 
 
 def _cells_within(cells: list[Cell], box: Box) -> list[Cell]:
@@ -65,12 +58,13 @@ def read_claim(spec: schema.ClaimSpec, vocabulary: Vocabulary, groups: Groups) -
     spec = spec.model_copy(update={k: [vocabulary.variable(n, model) for n in getattr(spec, k)] for k in lists})
     quantity = vocabulary.quantity(spec.of, model, spec.absorbing)
     rival = vocabulary.quantity(spec.of, vocabulary.model(spec.exceeds), spec.absorbing) if spec.exceeds else None
-    settings = _settings(spec, vocabulary, model)
+    at, rounded = vocabulary.stated(spec, model)
+    settings = vocabulary.parameters | at
     cells = [cell for cell in _cells_of(spec.tables, groups) if cell.quantity == quantity]
     if spec.tables and (not cells or any(cell.end or cell.index for cell in cells)):
         raise InputError(f"tables: they must hold crisp values of {spec.of}")
-    box, (at, rounded) = box_at(settings, Fraction(0)), vocabulary.settings(spec.at, model)
-    cells = _cells_within(cells, {name: box[name] for name in [*at, *[model.time] * (spec.time is not None)]})
+    box = box_at(settings, Fraction(0))
+    cells = _cells_within(cells, {name: box[name] for name in at})
     points = [nominal(cell.settings) for cell in cells]
     for name in quantity.names if cells else ():
         distinct = {id(point[name]): point[name] for point in points}.values()
@@ -127,7 +121,7 @@ def read_figure(spec: schema.FigureSpec, vocabulary: Vocabulary) -> Figure:
     renamed = {
         k: {vocabulary.variable(n, models[0]): v for n, v in getattr(spec, k).items()} for k in ("along", "curves")
     }
-    spec, settings = spec.model_copy(update=renamed), _settings(spec, vocabulary, models[0])
+    spec, settings = spec.model_copy(update=renamed), vocabulary.parameters | vocabulary.stated(spec, models[0])[0]
     quantities = [vocabulary.quantity(spec.of, model, spec.absorbing) for model in models]
     for quantity in quantities:
         vocabulary.require(quantity, [*settings, *spec.along, *spec.curves])

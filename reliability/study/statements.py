@@ -21,8 +21,7 @@ def read_formula(spec: schema.FormulaSpec, vocabulary: Vocabulary) -> Formula:
     model = vocabulary.model(spec.model)
     with located("of"):
         truth = vocabulary.quantity(spec.of, model, spec.absorbing)
-    with located("at"):
-        at = vocabulary.settings(spec.at, model)[0] | ({} if spec.time is None else {model.time: spec.time})
+    at = vocabulary.stated(spec, model)[0]
     settings = vocabulary.parameters | at
     vocabulary.check_settings(model, settings)
     domain = next((measure.domain for measure in truth.measures.values()), "limit")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 from fractions import Fraction
 from typing import Any
 
-from reliability.errors import InputError, Problems, unknown
+from reliability.errors import InputError, Problems, located, unknown
 from reliability.expressions import tree
 from reliability.expressions.names import Scope, canonical
 from reliability.expressions.parse import parse
@@ -150,6 +150,12 @@ class Vocabulary:
             settings[name], span = read_setting(spec)
             rounded = {other: ends for other, ends in rounded.items() if other != name} | ({name: span} if span else {})
         return settings, rounded
+
+    def stated(self, spec: schema.Subject, model: Model) -> tuple[dict[str, Setting], dict[str, Range]]:
+        """The same for an item's `at` and `time` together."""
+        with located("at"):
+            at, rounded = self.settings(spec.at, model)
+        return at | ({} if spec.time is None else {model.time: spec.time}), rounded
 
     def require(self, quantity: Quantity, given: Iterable[str]) -> None:
         for name in sorted(quantity.names.difference(given)):
