@@ -65,11 +65,11 @@ class Table:
         self.names = [n for n in names if not any(n in cell.quantity.model.sizes for cell in cells)]
         self.quantities = list(dict.fromkeys(cell.quantity for cell in cells))
         self.kinds = np.array([self.quantities.index(cell.quantity) for cell in cells])
+        self.reach = self.units / 2 + 1e-13 * np.abs(self.printed)
+        self.uncut = self.printed + np.where(self.printed < 0, -1, 1) * self.units / 2
 
     def agrees(self, results: Any, truncated: bool = False) -> Any:
-        with np.errstate(invalid="ignore"):
-            offset = (results - self.printed) * np.where(self.printed < 0, -1, 1) - truncated * self.units / 2
-            return np.abs(offset) <= self.units / 2 + 1e-13 * np.abs(self.printed)
+        return np.abs(results - (self.uncut if truncated else self.printed)) <= self.reach
 
     def predict(self, columns: Mapping[str, Any], cells: Any, formula: Quantity | None = None) -> Any:
         """The results of `cells` at other parameter values; NaN where the model does not admit those."""

@@ -1,8 +1,9 @@
 """The slips that can be undone at one node of a tree, other than by a new symbol, factor or term."""
 
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 from reliability.expressions import tree
 from reliability.expressions.printing import plain
@@ -51,6 +52,12 @@ def digit_slips(text: str) -> set[str]:
     return slips - {text, "", "."}
 
 
+def is_digit_slip(text: str, right: str) -> bool:
+    is_near = (Counter(right) - Counter(text)).total() <= 1  # which only saves time
+    return is_near and text in digit_slips(right)
+
+
+@lru_cache(maxsize=256)
 def numbers_near(node: Expr) -> list[Fraction]:
     return sorted(({Fraction(slip) for slip in digit_slips(plain(node))} | set(map(Fraction, range(1, 13)))) - {0})
 

@@ -60,7 +60,7 @@ def _digit_slips(table: Table, bad: Any) -> Iterator[Cause]:
         if printed and printed.unit and printed.text.replace(".", "").isdigit() and 0 < table.true[position] < 1e30:
             places = len(printed.text.partition(".")[2])
             options = [f"{table.true[position]:.{max(places + more, 0)}f}" for more in (0, 1, -1)]
-            for right in (text for text in options if printed.text in edits.digit_slips(text)):
+            for right in (text for text in options if edits.is_digit_slip(printed.text, text)):
                 results = np.where(np.arange(len(bad)) == position, table.printed, table.true)
                 cost = math.log10(10 * len(printed.text.replace(".", "")) * bad.sum())
                 yield Cause(f"one digit slipped: {printed.text} for {right}", {"printed": right}, cost, results=results)

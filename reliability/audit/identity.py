@@ -62,7 +62,8 @@ def _points(domain: Domain, style: str) -> list[dict[str, Fraction]]:
         if style == "random":
             return Fraction(int(random.integers(10**11, 8 * 10**11)), 10**12) + Fraction(2, 3) * (name not in shares)
         if style == "wide":
-            return Fraction(str(random.choice([0.1, 0.5, 0.9] if name in shares else [0.01, 0.1, 0.5, 1, 2, 10])))
+            hundredths = (10, 50, 90) if name in shares else (1, 10, 50, 100, 200, 1000)
+            return Fraction(hundredths[random.integers(len(hundredths))], 100)
         if name in shares:
             return Fraction(int(random.integers(1, 4)), 4) if attempt > 2 else Fraction(1, 2)
         return Fraction(int(random.integers(1, 3 + attempt // 8))) if attempt else Fraction(1)
@@ -76,7 +77,7 @@ def _points(domain: Domain, style: str) -> list[dict[str, Fraction]]:
         found += [point for point, admitted in zip(points, valid, strict=True) if admitted]
         if len(found) >= count:
             break
-    return sorted(found[:count], key=lambda point: sum(point.values()) * (style == "small"))
+    return sorted(found[:count], key=lambda point: sum(point.values()) if style == "small" else 0)
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,8 @@ def audit_all(studies: Sequence[Contents], done: Callable[[str], None]) -> list[
     _waiting[:] = studies
     is_parallel = sys.platform == "linux" and (os.cpu_count() or 1) > 1
     with ProcessPoolExecutor(WORKERS, get_context("fork")) if is_parallel else ThreadPoolExecutor(1) as pool:
-        largest_first = sorted(range(len(studies)), key=lambda index: -len(studies[index].cells))
+        sizes = [sum(len(model.chain.states) for model in study.vocabulary.models.values()) for study in studies]
+        largest_first = sorted(range(len(studies)), key=lambda index: -sizes[index])
         futures = {index: pool.submit(_audit_waiting, index) for index in largest_first}
         for future in as_completed(futures.values()):
             done(future.result()[0])

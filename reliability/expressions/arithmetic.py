@@ -37,15 +37,11 @@ class Arithmetic:
     def evaluate(self, expr: Expr, values: Mapping[str, Any], known: dict[Expr, Any] | None = None) -> Any:
         """The value of `expr`. `known` holds the values of nodes, and gains those worked out here."""
         known = {} if known is None else known
-
-        def visit(node: Expr) -> Any:
-            if node not in known:
-                if node.kind == "name":
-                    return values[node.value]
-                known[node] = self.apply(node, [visit(part) for part in node.parts])
-            return known[node]
-
-        return visit(expr)
+        if expr not in known:
+            if expr.kind == "name":
+                return values[expr.value]
+            known[expr] = self.apply(expr, [self.evaluate(part, values, known) for part in expr.parts])
+        return known[expr]
 
     def apply(self, node: Expr, parts: list[Any]) -> Any:
         """The value of `node`, given the values of its parts."""
@@ -93,7 +89,7 @@ class Floats(Arithmetic):
         return np.float64(to_float(value))
 
     def sign(self, value: Any) -> int:
-        least, greatest = np.min(value), np.max(value)
+        least, greatest = (value.min(), value.max()) if isinstance(value, np.ndarray) else (value, value)
         if not (least >= 0 and greatest < np.inf):
             return -1
         if least == 0 and greatest > 0:

@@ -43,6 +43,7 @@ class Field(Arithmetic):
         self.one = self.ring.constant(1)
         self.symbols = {name: self.polynomial(self.ring.gen(i)) for i, name in enumerate(self.names)}
         self.work = 0
+        self._factored: dict[str, tuple[int, Expr]] = {}
 
     def number(self, value: Fraction | int) -> "Rational":
         return Rational(self, self.ring.constant(value.numerator), self.ring.constant(value.denominator))
@@ -122,6 +123,8 @@ class Field(Arithmetic):
 
     def factored(self, polynomial: Polynomial) -> tuple[int, Expr]:
         """The sign of a polynomial's content, and the rest as a product. (1 - c) is preferred to (c - 1)."""
+        if (key := str(polynomial)) in self._factored:
+            return self._factored[key]
         content, found = factors(polynomial)
         parts = []
         for factor, times in sorted(found, key=lambda pair: (len(pair[0]), -pair[0].total_degree())):
@@ -129,7 +132,7 @@ class Field(Arithmetic):
                 factor, content = -factor, content * (-1) ** times
             parts.append(tree.power(self.expression(factor), int(times)))
         scale = [tree.number(abs(int(content)))] * (abs(content) != 1)
-        return -1 if content < 0 else 1, tree.product(scale + parts)
+        return self._factored.setdefault(key, (-1 if content < 0 else 1, tree.product(scale + parts)))
 
 
 class Rational:

@@ -22,12 +22,13 @@ MOST_FLOATS = 2_000_000
 
 def _plain_sign(polynomial: Polynomial, field: Field, box: Box) -> int:
     """1 or -1 if the terms alone show a sign on the box, else 0. It needs no dense array."""
-    used = [(i, box[name]) for i, name in enumerate(field.names) if polynomial.degrees()[i] > 0]
+    degrees = polynomial.degrees()
+    used = [(i, box[name]) for i, name in enumerate(field.names) if degrees[i] > 0]
     if any(low < 0 for _, (low, _) in used):
         return 0
     for index in [None, *(i for i, (_, high) in used if high <= 1)]:
         if index is not None:  # x = y / (1 + y) maps y >= 0 to [0, 1), and clears terms such as 1 - x
-            degree, y = int(polynomial.degrees()[index]), field.ring.gen(index)
+            degree, y = int(degrees[index]), field.ring.gen(index)
             if len(polynomial) * degree > 20_000:
                 return 0
             result, rest = polynomial * 0, polynomial
@@ -35,9 +36,10 @@ def _plain_sign(polynomial: Polynomial, field: Field, box: Box) -> int:
                 term = rest.subs({index: 0})
                 result, rest = result + term * y**k * (1 + y) ** (degree - k), (rest - term) / y
             polynomial = result
-        signs = {coefficient > 0 for coefficient in polynomial.coeffs()}
-        if len(signs) < 2:
-            return -1 if False in signs else 1
+        signs = (coefficient > 0 for coefficient in polynomial.coeffs())
+        first = next(signs, True)
+        if (not first) not in signs:
+            return 1 if first else -1
     return 0
 
 
@@ -87,11 +89,13 @@ def _positive_in_floats(polynomial: Polynomial, shape: list[int], sides: list[Ra
                 start, width = np.nextafter(float(low), 0), np.float64(high - low) + 1e-15 * float(high)
                 binomials, powers = _binomials(shape[axis] - 1), np.arange(shape[axis])
                 shift = binomials.T * start ** np.maximum(powers - powers[:, None], 0) * width ** powers[:, None]
-                tensor = _along((binomials / binomials[-1]) @ shift, tensor, axis)
+                # The first axis comes out last, so every axis has its turn and nothing is copied.
+                tensor = tensor.reshape(shape[axis], -1).T @ ((binomials / binomials[-1]) @ shift).T
     except (FloatingPointError, OverflowError):
         return False
     error = (2 * sum(shape) + 12 * len(shape) + 4) * 2.0**-51
-    return bool(np.all(tensor[..., 0] > tensor[..., 1] * (1 + error) + 1e-290))
+    positive, negative = tensor.reshape(2, -1)
+    return bool(np.all(positive > negative * (1 + error) + 1e-290))
 
 
 def negative_point(

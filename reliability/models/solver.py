@@ -37,6 +37,8 @@ class Solver:
         self._solved: dict[str, Any] = {}
 
     def _value(self, expr: Expr) -> Any:
+        if expr.kind == "name":
+            return self.values[expr.value]
         with np.errstate(all="ignore") if self.arithmetic is FLOATS else nullcontext():
             return self.arithmetic.evaluate(expr, self.values, self._known)
 

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -94,6 +95,7 @@ def read_number(text: str, mark: str | None = None) -> Fraction:
     return value
 
 
+@lru_cache(maxsize=1024)  # a table repeats its parameters' values
 def read_setting(text: str, mark: str | None = None) -> Setting:
     """A number, or a fuzzy number given by its knots."""
     numbers = tuple(read_number(item, mark) for item in items(text))
