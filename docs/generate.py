@@ -2,10 +2,13 @@
 
 import hashlib
 import math
+import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -90,6 +93,16 @@ class StudyPages:
 
     def _findings(self, findings: Iterable[Finding]) -> str:
         return block(*(self.show.finding(self.outline, finding) for finding in findings))
+
+    def score(self) -> str:
+        outline, findings = self.outline, self.outline.result.findings
+        counts = {verdict: sum(f.verdict == verdict for f in findings) for verdict in VERDICTS}
+        marks = [self.show.verdict(verdict, f"{count:,} {verdict}") for verdict, count in counts.items() if count]
+        return block(
+            '<section class="finding">',
+            f'<p><strong><a href="studies/{outline.id}/index.html">{escape(outline.title)}</a></strong></p>',
+            f"<p>{prose(headline(outline))}{cells_line(outline)}</p><p>{' &ensp;'.join(marks)}</p></section>",
+        )
 
     def index(self) -> Iterator[str]:
         outline = self.outline
@@ -323,35 +336,33 @@ class StudyPages:
             yield from [f"#### Of the {title}", block('<table class="data">', header, *rows, "</table>")]
 
 
-def front_page(studies: list[StudyPages]) -> Iterator[str]:
+def front_page(scores: list[str]) -> Iterator[str]:
     yield "# Can I trust this paper?"
     yield (
         "Papers on repairable systems print formulas and tables that engineers reuse. `reliability` rebuilds a paper's "
         "model and checks every printed equation, formula, number and claim against it. Where one fails, it shows the "
         "evidence, the smallest repair and, if that can be found, what was really computed."
     )
-    yield "## Scoreboard"
-    for pages_of in studies:
-        outline, findings = pages_of.outline, pages_of.outline.result.findings
-        counts = {verdict: sum(f.verdict == verdict for f in findings) for verdict in VERDICTS}
-        marks = [pages_of.show.verdict(verdict, f"{count:,} {verdict}") for verdict, count in counts.items() if count]
-        yield block(
-            '<section class="finding">',
-            f'<p><strong><a href="studies/{outline.id}/index.html">{escape(outline.title)}</a></strong></p>',
-            f"<p>{prose(headline(outline))}{cells_line(outline)}</p><p>{' &ensp;'.join(marks)}</p></section>",
-        )
+    yield from ["## Scoreboard", *scores]
     yield CAUTION.format("")
     yield "[Methods](methods.md) says what each verdict proves. The [tutorial](tutorial.md) audits a paper of your own."
 
 
+def write_study(name: str) -> str:
+    """Write one study's pages, and give its entry on the scoreboard."""
+    study = StudyPages(name)
+    study.write()
+    print(f"wrote the pages of {name}")
+    return study.score()
+
+
 def main() -> None:
     shutil.rmtree(DOCS / "studies", ignore_errors=True)
-    studies = [StudyPages(name) for name in bundled_ids()]
-    for study in studies:
-        study.write()
-        print(f"wrote the pages of {study.outline.id}")
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the workers, which would otherwise compete for the cores
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        scores = list(pool.map(write_study, bundled_ids()[::-1]))[::-1]  # the slowest study is the last
     (DOCS / "studies" / "audit.css").write_text(pages.stylesheet(), "utf-8")
-    (DOCS / "index.md").write_text("\n\n".join(front_page(studies)) + "\n", "utf-8")
+    (DOCS / "index.md").write_text("\n\n".join(front_page(scores)) + "\n", "utf-8")
 
 
 if __name__ == "__main__":
