@@ -26,11 +26,14 @@ class Workshops:
         ]
         return sparse.csr_array(reduce(lambda a, b: sparse.kronsum(b, a), parts))
 
-    def unavailability(self) -> float:
+    def group_probabilities(self) -> list[np.ndarray]:
         """Each group is a birth-death chain, and the groups are independent."""
         working = np.arange(self.machines, 0, -1)
         weights = [np.cumprod([1, *(fail * working / fix)]) for fail, fix in self.rates]
-        return math.fsum(reduce(np.convolve, [w / w.sum() for w in weights])[self.tolerated + 1 :])
+        return [w / w.sum() for w in weights]
+
+    def unavailability(self) -> float:
+        return math.fsum(reduce(np.convolve, self.group_probabilities())[self.tolerated + 1 :])
 
 
 def cluster() -> tuple[sparse.csr_array, np.ndarray, int]:

@@ -3,14 +3,12 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from reliability.errors import SolveError
 from reliability.models import stationary
-
-Array = NDArray[Any]
+from reliability.models.dense import Array
 
 
 def matrix(size: int, sources: Array, targets: Array, rates: Array) -> Any:
@@ -28,15 +26,16 @@ def _reachable(rates: Any, start: int) -> tuple[Any, Array]:
 def _before_exit(rates: Any, exits: Array, watched: Array) -> Array | None:
     """What accrues from state 0 until an exit; None if an exit is not certain.
 
-    Every exit leads to one more state, and from there to the start, which makes the chain irreducible.
+    Every exit leads to one more state, and from there to the start, which makes the chain irreducible. That
+    state comes first, so that the states stay in layers.
     """
     size = len(exits)
     restart = sparse.csr_array(([1.0], ([0], [0])), shape=(1, size))
-    closed = sparse.block_array([[rates, sparse.csr_array(exits[:, None])], [restart, None]], format="csr")
+    closed = sparse.block_array([[None, restart], [sparse.csr_array(exits[:, None]), rates]], format="csr")
     if csgraph.connected_components(closed, connection="strong", return_labels=False) > 1:
         return None
     columns = np.zeros((size + 1, watched.shape[1] + 1))
-    columns[:size, :-1], columns[size, -1] = watched, 1
+    columns[1:, :-1], columns[0, -1] = watched, 1
     means = stationary.means(closed, columns)
     if not means[-1] > 1e-290 * max(1, np.abs(means).max()):
         raise SolveError("the mean time is finite, but too long for floats to hold")

@@ -1,24 +1,26 @@
 """The steady state of a large irreducible chain.
 
 States that are cheap to eliminate go first, a whole independent set at a time; that alone solves queues
-and trees. A small remainder is solved densely, still without subtraction. A large one is iterated.
+and trees. A small remainder is solved densely, still without subtraction. A large one is iterated,
+and eliminated layer by layer if that fails.
 """
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import linalg
 
 from reliability.errors import SolveError
+from reliability.models import dense
+from reliability.models.dense import Array
+from reliability.models.layers import FLOOR, Layers
 
-Array = NDArray[Any]
-DENSE, DENSE_AS_LAST_RESORT = 1500, 5000
-MOST_LAYERS = 150
-TOLERANCE = 1e-11
+Step = Callable[[Array], Array]
+DENSE = 1500
+ROUND = 5
+TOLERANCE, STATE_TOLERANCE = 1e-11, 1e-4
 
 
 def means(rates: Any, watched: Array) -> Array:
@@ -30,13 +32,15 @@ def means(rates: Any, watched: Array) -> Array:
             shares = kept[:, gone] @ sparse.diags_array(1 / out.sum(axis=1))
             watched = watched[~gone] + shares @ watched[gone]
             rates = without_loops(kept[:, ~gone] + shares @ out[:, ~gone])
+        if len(watched) <= DENSE:
+            return dense.steady_state(rates.toarray()) @ watched[:, 1:]
+        layers = Layers(rates)
         try:
-            steady = _dense(rates.toarray()) if len(watched) <= DENSE else _iterate(rates, np.abs(watched))
+            return _iterate(layers, np.abs(watched)) @ watched[:, 1:]
         except SolveError:
-            if not DENSE < len(watched) <= DENSE_AS_LAST_RESORT:
+            if (found := layers.eliminated(watched)) is None:
                 raise
-            steady = _dense(rates.toarray())
-    return steady @ watched[:, 1:]
+            return found[1:]
 
 
 def without_loops(rates: Any) -> Any:
@@ -57,103 +61,53 @@ def _cheap_states(rates: Any, dwelling: Array) -> Array:
     return cheap
 
 
-def _sojourns(rates: Array, exits: Array) -> Array:
-    """The mean time in each state before an exit, from each state: elimination by halves."""
-    if len(exits) <= 1:
-        return (1 / exits).reshape(len(exits), len(exits))
-    half = len(exits) // 2
-    across, back = rates[:half, half:], rates[half:, :half]
-    first = _sojourns(rates[:half, :half], exits[:half] + across.sum(axis=1))
-    entering, returning = first @ across, back @ first
-    second = _sojourns(rates[half:, half:] + back @ entering, exits[half:] + returning @ exits[:half])
-    times = np.empty(rates.shape)
-    times[half:, :half], times[half:, half:] = second @ returning, second
-    times[:half] = entering @ times[half:]
-    times[:half, :half] += first
-    return times
-
-
-def _dense(rates: Array) -> Array:
-    def anchors() -> Iterator[int]:
-        yield 0
-        # Relative to an unlikely state the others overflow; a rough solution finds a likely one.
-        shifted = np.diag(rates.sum(axis=1) * (1 + 1e-9) + 1e-300) - rates.T
-        yield int(np.argmax(np.abs(np.linalg.solve(shifted, np.ones(len(rates))))))
-
-    for anchor in anchors():
-        rest = np.arange(len(rates)) != anchor
-        steady = np.ones(len(rates))
-        steady[rest] = rates[anchor, rest] @ _sojourns(rates[np.ix_(rest, rest)], rates[rest, anchor])
-        if np.isfinite(steady.sum()):
-            return steady / steady.sum()
-    raise SolveError("this chain's probabilities span more than floats can hold")
-
-
-class _Layers:
-    """The states in layers by their distance from the start, which is how they are numbered."""
-
-    def __init__(self, rates: Any) -> None:
-        size, self.leaving = rates.shape[0], rates.sum(axis=1) + 1e-300
-        furthest = np.maximum.accumulate(np.maximum.reduceat(np.append(rates.indices, 0), rates.indptr[:-1]))
-        cuts = [0, 1]
-        while cuts[-1] < size:
-            cuts.append(max(int(furthest[cuts[-1] - 1]) + 1, cuts[-1] + 1))
-        self.cuts = np.array([*cuts[: -1 : 1 + len(cuts) // MOST_LAYERS], size])
-        self.widest, self.sizes = int(np.diff(cuts).max()), np.diff(self.cuts)
-        inflow = sparse.csr_array(rates.T)
-        inflow.data /= np.repeat(self.leaving, np.diff(inflow.indptr))
-        self.inflows = [(slice(a, b), inflow[a:b]) for a, b in pairwise(self.cuts)]
-        count, layer = len(self.sizes), np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
-        pairs = np.repeat(layer, np.diff(rates.indptr)) * count + layer[rates.indices]
-        self.between = sparse.csc_array((rates.data, pairs, rates.indptr), shape=(count * count, size))
-
-    def sweep(self, x: Array) -> Array:
-        """Gauss-Seidel by layers, inwards and out again, so that repairs and failures each cross the chain."""
-        x = x.copy()
-        for layer, inflow in self.inflows[::-1] + self.inflows[1:]:
-            x[layer] = inflow @ x
-        return x
-
-    def rebalanced(self, x: Array) -> Array:
-        """With each layer's total set by the chain of the layers, which sweeps alone are slow to settle."""
-        within = (x + 1e-300) / np.repeat(np.add.reduceat(x + 1e-300, self.cuts[:-1]), self.sizes)
-        totals = _dense((self.between @ within).reshape(len(self.sizes), -1))
-        return within * np.repeat(totals + 1e-250, self.sizes)
-
-
-def _iterate(rates: Any, watched: Array) -> Array:
-    """Run from two unlike starts until they agree.
+def _iterate(layers: Layers, watched: Array) -> Array:
+    """Run from two unlike starts until they agree and have stopped moving.
 
     A small residual proves little, since a weakly coupled chain has one far from its steady state. Such a
-    chain remembers where it started, and so is refused rather than answered wrongly.
+    chain remembers where it started. Unlikely states must settle too, or a trap might still be filling up.
     """
-    size, layers = rates.shape[0], _Layers(rates)
+    size = len(watched)
 
-    def gauss_seidel(x: Array) -> Array:
-        x = layers.sweep(x)
+    def to_and_fro(x: Array) -> Array:
+        x = layers.sweep(layers.rebalanced(x))
         return 0.02 * x + 0.98 * layers.sweep(x)  # damped, in case the sweeps are periodic
 
-    def krylov(x: Array) -> Array:
-        system = linalg.LinearOperator((size, size), lambda v: v - layers.sweep(v), dtype=float)
-        return gauss_seidel(np.abs(x + linalg.gmres(system, layers.sweep(x) - x, rtol=1e-8, restart=40, maxiter=2)[0]))
-
-    def methods() -> Iterator[tuple[Callable[[Array], Array], int]]:
-        yield lambda x: gauss_seidel(layers.rebalanced(x)), 150
-        if layers.widest**2 < 4 * size:  # a flat chain, whose LU factors stay sparse
-            shifted = sparse.csc_array(sparse.diags_array(layers.leaving * (1 + 1e-7)) - rates.T)
+    def methods() -> Iterator[tuple[Step, int]]:
+        yield lambda x: layers.sweep(layers.rebalanced(x), both_ways=False), 25
+        if layers.widths.max() ** 2 < 4 * size:  # a flat chain, whose LU factors stay sparse
+            shifted = sparse.csc_array(sparse.diags_array(layers.leaving * (1 + 1e-7)) - layers.rates.T)
             factors = linalg.splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-            yield lambda x: factors.solve(x * layers.leaving), 60
-        yield krylov, 60
+            yield lambda x: factors.solve(x * layers.leaving), 15
+        yield to_and_fro, 60
 
     runs, gaps = [1 / np.arange(1.0, size + 1) ** 2, np.random.default_rng(0).random(size)], [np.inf]
     for step, rounds in methods():
-        for done in range(1, rounds + 1):
-            first, second = (step(x) for x in runs)
-            runs = [first / first.sum(), second / second.sum()]
-            gaps.append(float(np.max(np.abs(runs[0] - runs[1]) @ watched / (runs[0] @ watched + 1e-300))))
-            if gaps[-1] < TOLERANCE:
-                return runs[0]
-            pace = gaps[-1] / gaps[-6] if done > 10 else 0
-            if not gaps[-1] * min(pace, 1) ** ((rounds - done) / 5) < TOLERANCE**0.5:
+        both = zip(range(rounds), *(_accelerated(step, x) for x in runs), strict=False)
+        for done, (before, first), (_, second) in both:
+            runs, doubt = [first, second], np.maximum(np.abs(first - second), np.abs(first - before))
+            in_means = np.max(doubt @ watched / (first @ watched + 1e-300))
+            in_states = np.max(doubt / (first + 1e20 * FLOOR))
+            gaps.append(float(np.maximum(in_means / TOLERANCE, in_states / STATE_TOLERANCE)))
+            if gaps[-1] < 1:
+                return first
+            pace = gaps[-1] / gaps[-4] if done > 4 else 0
+            if not gaps[-1] * min(pace, 1) ** ((rounds - done) / 3) < 1000:
                 break
-    raise SolveError(f"the iteration on {size:,} states did not converge: two starts still differ by {gaps[-1]:.0e}")
+    raise SolveError(f"the iteration on {size:,} states did not converge, and the chain is too wide to eliminate")
+
+
+def _accelerated(step: Step, x: Array) -> Iterator[tuple[Array, Array]]:
+    """An iterate and the next, once in each round of steps. A round ends in reduced rank extrapolation."""
+    trail = np.empty((ROUND + 1, len(x)))
+    while True:
+        trail[0] = x / x.sum()
+        for k in range(ROUND):
+            x = step(trail[k])
+            trail[k + 1] = x = x / x.sum()
+            if k == 0:
+                yield trail[0], x
+        moves = np.diff(trail, axis=0) / (x + 1e20 * FLOOR)
+        if (products := moves @ moves.T).max() < 1e100:  # LAPACK may never return from one that is not finite
+            shares = np.linalg.lstsq(products, np.ones(ROUND), rcond=1e-14)[0]
+            x = np.clip(shares / shares.sum() @ trail[1:], x / 4, x * 4) if shares.sum() > 0 else x

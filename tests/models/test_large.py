@@ -3,10 +3,11 @@ from functools import reduce
 
 import numpy as np
 import pytest
-from scipy import sparse, stats
+from scipy import linalg, sparse, stats
 
 from benchmarks.chains import Workshops
 from reliability import InputError, SolveError, from_matrix
+from reliability.models.layers import Layers
 from tests.studies import chain
 
 
@@ -57,10 +58,58 @@ def test_a_large_reducible_chain():
     assert (study.solve("availability"), study.solve("mttf")) == pytest.approx((1 / 3, math.inf), rel=1e-10)
 
 
+def units_on_many_time_scales(count):
+    """Independent units, each up three quarters of the time. The system is up while the slowest one is."""
+    parts = [sparse.csr_array([[0, 10.0**-i], [3 * 10.0**-i, 0]]) for i in range(count)]
+    return from_matrix(reduce(sparse.kronsum, parts), np.arange(2 ** (count - 1)))
+
+
+def test_a_chain_that_defeats_iteration_is_eliminated():
+    assert units_on_many_time_scales(12).solve("availability") == pytest.approx(0.75, rel=1e-12)
+
+
 def test_an_iteration_that_does_not_converge_says_so():
-    parts = [sparse.csr_array([[0, 10.0**-i], [3 * 10.0**-i, 0]]) for i in range(13)]
     with pytest.raises(SolveError, match="did not converge"):
-        from_matrix(reduce(sparse.kronsum, parts), np.arange(2**12)).solve("availability")
+        units_on_many_time_scales(15).solve("availability")
+
+
+def test_a_mean_time_to_a_failure_that_may_come_from_any_state():
+    """Whatever the machines do, a shock arrives in two stages of rate 1e-9."""
+    shops, shock = Workshops(3, 17), line(3, 1e-9, 0.0)
+    study = from_matrix(sparse.kronsum(shops.matrix(), shock), np.arange(2 * shops.states))
+    assert study.solve("mttf") == pytest.approx(2e9, rel=1e-10)
+
+
+@pytest.mark.parametrize("rates", [(1e-3, 1e3), (1e3, 1e-3)])
+def test_layers_whose_probabilities_span_more_than_floats(rates):
+    """The chain is its own mirror image; the middle is 1e-450 times as likely as the ends, or 1e450 times."""
+    rises = np.repeat(rates, 150)
+    watched = np.eye(301)[:, [0, -1] if rates[0] < 1 else [149, 151]]
+    with np.errstate(all="ignore"):
+        near, far = Layers(sparse.diags_array([rises, np.ones(300)], offsets=[1, -1], format="csr")).eliminated(watched)
+    assert far / near == pytest.approx(1, rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_layers_with_long_jumps_back(seed):
+    random, (sources, targets) = np.random.default_rng(seed), np.indices((60, 60))
+    chosen = (random.random((60, 60)) < 0.2) & (targets <= sources + 4) | (targets == (sources + 1) % 60)
+    rates = random.uniform(0.1, 1, (60, 60)) * (chosen & (sources != targets))
+    steady = linalg.null_space((rates - np.diag(rates.sum(axis=1))).T)[:, 0]
+    found = Layers(sparse.csr_array(rates)).eliminated(np.eye(60))
+    assert found / found.sum() == pytest.approx(steady / steady.sum(), rel=1e-8)
+
+
+@pytest.mark.parametrize(("out", "share"), [(10, 0.5), (10, 1e-6), (17, 0.5)])
+def test_a_trap_that_is_hardly_ever_entered_or_left_is_not_overlooked(out, share):
+    """Seven states hang on one state of a reversible chain, so detailed balance gives their share of the time."""
+    shops = Workshops(3, 22)
+    steady = reduce(np.multiply.outer, shops.group_probabilities()).ravel()
+    gate, trap = np.ravel_multi_index((out, out, out), (23, 23, 23)), shops.states
+    rates = sparse.lil_array(sparse.block_diag([shops.matrix(), np.ones((7, 7))]))
+    rates[gate, trap], rates[trap, gate] = 0.1, 0.1 * steady[gate] / (share / 7)
+    found = from_matrix(rates, np.flatnonzero(shops.up)).solve("unavailability")
+    assert found == pytest.approx((shops.unavailability() + share) / (1 + share), rel=1e-9)
 
 
 def test_a_time_past_the_limit_is_refused():
