@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from reliability.errors import SolveError
 
 Array = NDArray[Any]
+BEYOND_FLOATS = "this chain's probabilities span more than floats can hold"
 
 
 def sojourns(rates: Array, exits: Array) -> Array:
@@ -40,4 +41,4 @@ def steady_state(rates: Array) -> Array:
         steady[rest] = rates[anchor, rest] @ sojourns(rates[np.ix_(rest, rest)], rates[rest, anchor])
         if np.isfinite(steady.sum()):
             return steady / steady.sum()
-    raise SolveError("this chain's probabilities span more than floats can hold")
+    raise SolveError(BEYOND_FLOATS)

@@ -10,10 +10,11 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import solve_triangular
 
+from reliability.errors import SolveError
 from reliability.models import dense
 from reliability.models.dense import Array
 
-MOST_LAYERS = 150  # for sweeps; more are merged
+MOST_SWEPT, MOST_ELIMINATED = 150, 5000  # layers; more are merged, since each has a fixed cost
 MOST_STEPS, MOST_ENTRIES = 4e11, 2.5e7  # for elimination
 FLOOR = 1e-250
 
@@ -26,8 +27,10 @@ class Layers:
         cuts = [0, 1]
         while cuts[-1] < size:
             cuts.append(max(int(furthest[cuts[-1] - 1]) + 1, cuts[-1] + 1))
-        self.cuts = np.array([*cuts[: -1 : 1 + len(cuts) // MOST_LAYERS], size])
-        self.all_cuts, self.widths, self.sizes = cuts, np.diff(cuts).astype(float), np.diff(self.cuts)
+        self.cuts, self.fine_cuts = (
+            [0, *cuts[1 : -1 : 1 + len(cuts) // n], size] for n in (MOST_SWEPT, MOST_ELIMINATED)
+        )
+        self.widest, self.sizes = int(np.diff(cuts).max()), np.diff(self.cuts)
         inflow = sparse.csr_array(rates.T)
         data, starts = inflow.data / np.repeat(self.leaving, np.diff(inflow.indptr)), inflow.indptr
         self.inflows = []
@@ -63,16 +66,16 @@ class Layers:
 
     def eliminated(self, watched: Array) -> Array | None:
         """The means of the columns up to a factor, by folding each layer into the one before; None if too costly."""
-        cuts, steps = self.all_cuts, MOST_STEPS
-        if (self.widths**3 + 1e7).sum() > steps:
+        cuts, steps = self.fine_cuts, 0
+        if (np.diff(cuts) ** 3.0).sum() > MOST_STEPS:
             return None
         folded, halvings = watched[cuts[-2] :], 0
         detours, reached = np.zeros((len(folded), 0)), np.zeros(0, dtype=int)  # by way of the layers that are gone
         for before, first, end in zip(cuts[-3::-1], cuts[-2::-1], cuts[::-1], strict=False):
             rows, inside = self.rates[first:end], np.arange(first, end)
             columns = np.unique(np.concatenate([reached, rows.indices[rows.indices < first], inside]))
-            steps -= len(inside) ** 2 * len(columns)
-            if steps < -MOST_STEPS or len(inside) * len(columns) > MOST_ENTRIES:
+            steps += len(inside) ** 2 * len(columns)
+            if steps > 2 * MOST_STEPS or len(inside) * len(columns) > MOST_ENTRIES:
                 return None
             block = rows[:, columns].toarray()
             block[:, np.searchsorted(columns, reached)] += detours
@@ -82,4 +85,6 @@ class Layers:
             folded = shares @ folded + np.ldexp(watched[before:first], -halvings)
             more = max(int(np.frexp(np.abs(folded).max())[1]), -halvings)  # or a likely far layer would overflow
             folded, halvings = np.ldexp(folded, -more), halvings + more
-        return folded[0] if np.isfinite(folded).all() else None
+        if not np.isfinite(folded).all():
+            raise SolveError(dense.BEYOND_FLOATS)
+        return folded[0]

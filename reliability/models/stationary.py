@@ -75,8 +75,9 @@ def _iterate(layers: Layers, watched: Array) -> Array:
 
     def methods() -> Iterator[tuple[Step, int]]:
         yield lambda x: layers.sweep(layers.rebalanced(x), both_ways=False), 25
-        if layers.widths.max() ** 2 < 4 * size:  # a flat chain, whose LU factors stay sparse
-            shifted = sparse.csc_array(sparse.diags_array(layers.leaving * (1 + 1e-7)) - layers.rates.T)
+        if layers.widest**2 < 4 * size:  # a flat chain, whose LU factors stay sparse
+            # A smaller shift would converge on chains so slow that rounding in the factors spoils the result.
+            shifted = sparse.csc_array(sparse.diags_array(layers.leaving * (1 + 1e-5)) - layers.rates.T)
             factors = linalg.splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
             yield lambda x: factors.solve(x * layers.leaving), 15
         yield to_and_fro, 60
@@ -85,7 +86,8 @@ def _iterate(layers: Layers, watched: Array) -> Array:
     for step, rounds in methods():
         both = zip(range(rounds), *(_accelerated(step, x) for x in runs), strict=False)
         for done, (before, first), (_, second) in both:
-            runs, doubt = [first, second], np.maximum(np.abs(first - second), np.abs(first - before))
+            # Movement is judged on one plain step: a whole round can repeat itself while a trap fills.
+            runs, doubt = [first, second], np.maximum(np.abs(first - second), np.abs(first - before)) + 1e10 * FLOOR
             in_means = np.max(doubt @ watched / (first @ watched + 1e-300))
             in_states = np.max(doubt / (first + 1e20 * FLOOR))
             gaps.append(float(np.maximum(in_means / TOLERANCE, in_states / STATE_TOLERANCE)))

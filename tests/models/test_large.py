@@ -43,6 +43,11 @@ def test_a_grid_that_mixes_slowly():
     )
 
 
+def test_a_strip_that_mixes_too_slowly_for_any_iteration():
+    study = from_matrix(sparse.kronsum(line(6), line(6000)), np.arange(9000))
+    assert study.solve("availability") == pytest.approx(0.25, rel=1e-10)
+
+
 def test_large_transient_measures():
     """Forty of 30,000 stages in a row have an Erlang lifetime."""
     study = from_matrix(line(30_000, 2.0, 0.0), np.arange(40))
@@ -110,6 +115,14 @@ def test_a_trap_that_is_hardly_ever_entered_or_left_is_not_overlooked(out, share
     rates[gate, trap], rates[trap, gate] = 0.1, 0.1 * steady[gate] / (share / 7)
     found = from_matrix(rates, np.flatnonzero(shops.up)).solve("unavailability")
     assert found == pytest.approx((shops.unavailability() + share) / (1 + share), rel=1e-9)
+
+
+def test_an_unavailability_near_the_end_of_the_floats():
+    shops = Workshops(3, 17, tolerated=44)
+    shops.rates = [(fail * 1e-5, fix) for fail, fix in shops.rates]
+    assert 1e-290 < shops.unavailability() < 1e-260
+    found = from_matrix(shops.matrix(), shops.up).solve("unavailability")
+    assert found / shops.unavailability() == pytest.approx(1, rel=1e-9)
 
 
 def test_a_time_past_the_limit_is_refused():
