@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from reliability.errors import InputError, located
 from reliability.expressions import tree
 from reliability.expressions.arithmetic import Floats, constant
 from reliability.expressions.tree import Expr
-from reliability.models.chain import Chain, Timing
+from reliability.models.chain import Chain, Model, Timing
 from reliability.models.clocks import Clock
 
 _COMPARISONS = {
@@ -139,6 +139,27 @@ class Family:
         names = [list(self.variables)[i] for i in used]
         settings = [dict(zip(names, map(tree.number, column), strict=True)) for column in distinct.T.tolist()]
         return labels.ravel(), [_folded(timing, numbers | setting) for setting in settings]
+
+
+def with_phase_counts(model: Model, centre: Mapping[str, Fraction]) -> Model:
+    """The model as a family in the parameters that count an Erlang clock's phases, which keeps its races exact."""
+    clocks = [timing for timing in model.chain.timings if isinstance(timing, Clock) and timing.kind == "erlang"]
+    counts = {name for clock in clocks for name in clock.arguments["shape"].names}
+    if not counts or any(centre[name].denominator != 1 for name in counts):
+        return model
+    names = tuple(sorted({*model.sizes, *counts}))
+
+    @lru_cache(maxsize=64)
+    def build(sizes: tuple[int, ...]) -> Chain:
+        given = dict(zip(names, sizes, strict=True))
+        chain, numbers = model.at(given), {name: tree.number(size) for name, size in given.items()}
+        counted: dict[Timing, Timing] = {
+            clock: replace(clock, arguments={**clock.arguments, "shape": _folded(clock.arguments["shape"], numbers)})
+            for clock in clocks
+        }
+        return replace(chain, timings=[counted.get(timing, timing) for timing in chain.timings])
+
+    return replace(model, chain=build(tuple(int(centre[name]) for name in names)), sizes=names, build=build)
 
 
 def _folded(expr: Expr, numbers: Mapping[str, Expr]) -> Expr:

@@ -21,7 +21,7 @@ from reliability.fuzzy.numbers import nominal
 from reliability.models import flows
 from reliability.models.chain import Chain, Model, Timing
 from reliability.models.clocks import Clock
-from reliability.models.families import Condition, Family, Rule
+from reliability.models.families import Condition, Family, Rule, with_phase_counts
 from reliability.study import files, printed, schema, sheets
 from reliability.study.vocabulary import Vocabulary
 
@@ -38,16 +38,17 @@ def read_model(name: str, spec: schema.ModelSpec, vocabulary: Vocabulary, study:
         raise InputError("give exactly one of transitions, equations and rules")
     if (spec.up is None) == (spec.down is None):
         raise InputError("give exactly one of up and down")
-    reader = _Reader(spec, vocabulary)
+    reader, centre = _Reader(spec, vocabulary), nominal(vocabulary.parameters)
     if spec.rules:
         family = reader.family()
-        build, centre = lru_cache(maxsize=64)(family.build), nominal(vocabulary.parameters)
+        build = lru_cache(maxsize=64)(family.build)
         if odd := [size for size in family.sizes if centre[size].denominator != 1]:
             raise InputError(f"{odd[0]} shapes the states, so it must be a whole number")
         chain = build(tuple(int(centre[size]) for size in family.sizes))
         timed = [rule.timing for rule in family.rules]
         used = Chain.listed([], 0, [], [(0, 0, timing) for timing in timed]).names - set(family.variables)
-        return Model(name, chain, spec.about, reader.symbols(chain), family.sizes, build, used)
+        model = Model(name, chain, spec.about, reader.symbols(chain), family.sizes, build, used)
+        return with_phase_counts(model, centre)
     if isinstance(spec.transitions, str):
         with located(spec.transitions):
             arrays = reader.from_file(files.beside(study, spec.transitions))
@@ -55,7 +56,7 @@ def read_model(name: str, spec: schema.ModelSpec, vocabulary: Vocabulary, study:
         listed = Chain.listed([], 0, [], reader.listed() if spec.equations is None else reader.from_equations())
         arrays = listed.sources, listed.targets, listed.labels, listed.timings, None
     chain = Chain(list(reader.states) or [str(spec.initial)], *reader.roles(), *arrays)
-    return Model(name, chain, spec.about, reader.symbols(chain))
+    return with_phase_counts(Model(name, chain, spec.about, reader.symbols(chain)), centre)
 
 
 def matrix_model(rates: Any, up: Any, initial: int) -> Model:

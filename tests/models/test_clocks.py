@@ -116,3 +116,27 @@ def test_the_confidence_intervals_cover_as_often_as_they_say():
     study = chain("u->d 1, d->u 3", ["u"])
     estimates = [study.simulate("availability", runs=500, seed=seed, confidence=0.8) for seed in range(200)]
     assert 145 <= sum(estimate.lower < 0.75 < estimate.upper for estimate in estimates) <= 175
+
+
+def test_an_erlang_shape_that_is_a_parameter_is_as_exact_as_a_number():
+    """A repair of k phases, each of rate k b, ends before a failure with the chance (k b / (k b + a))^k."""
+    transitions = [["2", "1", "a"], ["1", "0", "a"], ["1", "2", REPAIR]]
+    printed = "(1 + 1/(1 - (k b/(k b + a))^k))/a"
+    study = chain(
+        transitions,
+        ["2", "1"],
+        parameters={"a": 1, "b": 2, "k": 3},
+        clocks={"repair": {"erlang": {"shape": "k", "rate": "k b"}}},
+        formulas=[{"id": text, "of": "mttf", "printed": text} for text in (printed, printed.replace("+ a", "- a"))],
+    )
+    right, wrong = study.audit().findings
+    assert (right.verdict, right.proved, wrong.verdict) == ("verified", True, "discrepant")
+    assert "This is for k = 3" in right.message
+    assert wrong.repair
+    shapes = np.array([1, 2, 3, 150])
+    assert study.solve("mttf", {"k": shapes}) == pytest.approx(1 + 1 / (1 - (2 * shapes / (2 * shapes + 1)) ** shapes))
+    assert study.cut("mttf", 0, {"b": [1, 2, 3]}).proved
+    written = standby({"erlang": {"shape": 2, "rate": 4}}, a=1)
+    assert study.solve("reliability", {"k": 2}, time=3) == pytest.approx(written.solve("reliability", time=3))
+    with pytest.raises(InputError, match="whole number"):
+        study.solve("mttf", {"k": 2.5})
