@@ -228,7 +228,7 @@ class StudyPages:
         for found in rest:
             title = Markup("<p><strong>{}</strong>{} <span class='aside'>{}, as printed:</span> {}</p>")
             final = ", with failure final" * (found.id in absorbing)
-            title = title.format(prose(found.of or ""), final, found.id, self.show.verdict(found.verdict))
+            title = title.format(prose(found.of or ""), final, prose(found.id), self.show.verdict(found.verdict))
             derived = self._plainest([found], [found._trees.derived])
             yield block(
                 '<section class="finding">',

@@ -102,6 +102,9 @@ def stated_figure(figure: contents.Figure) -> bytes:
 def membership(quantity: Quantity, of: str, settings: Sequence[Settings], cells: Sequence[Cell] = ()) -> bytes:
     """One membership function for each of `settings`, with the printed ends of `cells` as marks."""
     plot, varied = (Plot("svg"), [name for name in settings[0] if any(s[name] != settings[0][name] for s in settings)])
+    is_probability = quantity.plain_measure and quantity.plain_measure.is_probability
+    impossible = [c for c in cells if is_probability and c.printed and not -0.1 <= c.printed.value <= 1.1]
+    cells = [cell for cell in cells if cell not in impossible]  # they would flatten the curve
     with plot.axes(of, "membership, alpha", 3.8 + 0.2 * len(settings)) as axes:
         for values, look, marker in zip(settings[:6], _LOOKS, "osD^vP", strict=False):
             has_tails = any(isinstance(value, Bell) for value in values.values())
@@ -120,8 +123,9 @@ def membership(quantity: Quantity, of: str, settings: Sequence[Settings], cells:
             if marks:
                 style = {"marker": marker, "facecolors": "none", "edgecolors": look["color"], "clip_on": False}
                 axes.scatter(*zip(*marks, strict=True), **style)
-        if cells:
-            axes.scatter([], [], facecolors="none", edgecolors="#555555", label="marks: as printed")
+        if cells or impossible:
+            label = "marks: as printed" + f"; {len(impossible)} far outside [0, 1] left out" * bool(impossible)
+            axes.scatter([], [], facecolors="none", edgecolors="#555555", label=label)
     return plot.data
 
 

@@ -59,12 +59,12 @@ def prose(text: str) -> Markup:
 
     def symbol(found: re.Match[str]) -> str:
         below = found[2] or found[3]
-        if found[1] not in GREEK and not (below and len(found[1].removesuffix("bar")) == 1):
+        if found[1] not in GREEK and not re.fullmatch(".(bar)?" if below else "[A-Z]bar", found[1]):
             return found[0]
         letter = GREEK.get(found[1], found[1].replace("bar", "\u0305"))
         return letter + (f"<sub>{below}</sub>" if below else "")
 
-    symbols = r"(?<![\w&-])([A-Za-z]+)(?:_([A-Za-z0-9]+)\b|_\{([\w,]+)\}|\b(?!-[a-z]))"
+    symbols = r"(?<![\w&])(?<!\w-)([A-Za-z]+)(?:_([A-Za-z0-9]+)\b|_\{([\w,]+)\}|\b(?!-[a-z]))"
     text = re.sub(symbols, symbol, str(escape(text)))
     text = re.sub(r"(?<=[α-ω0-9)>])\*(?=[α-ωA-Za-z(])|(?<=[A-Za-z\u0305])\*(?=[α-ω(]|\w[<\u0305])", "&#8202;", text)
     return Markup(re.sub(r"(?<=[α-ω)>])\^([0-9.]*[0-9])", r"<sup>\1</sup>", text))

@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 import markdown
 import pytest
 
-from reliability.report import answers
+from reliability.report import answers, plots
+from reliability.report.typeset import prose
 from tests.studies import BUNDLED, PAIR, audited, entry
 
 HOSTILE = '=1+1 <script>alert(1)</script> <img src=x> [bold]x[/bold] [a](b) | $x$ \x1b[2J {{ 7*7 }} "\\'
@@ -85,3 +86,24 @@ def test_the_full_formats_hold_every_finding():
     assert audit.to_frame().id.tolist() == names
     assert [row["id"] for row in csv.DictReader(io.StringIO(answers.audit([audit._result], "csv")))] == names
     assert [name for name in names if name not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "typeset"),
+    [
+        ("f*Hbar*Fbar_w. It lacks Hbar.", "f&#8202;H̅&#8202;F̅<sub>w</sub>. It lacks H̅."),
+        ("they add up to -mu_2, not 0", "they add up to -μ<sub>2</sub>, not 0"),
+        ("a crowbar, an overbar, a semi-beta law, with-pm", "a crowbar, an overbar, a semi-beta law, with-pm"),
+    ],
+)
+def test_symbols_in_prose(text, typeset):
+    assert prose(text) == typeset
+
+
+def test_a_printed_value_far_outside_does_not_flatten_a_membership_function():
+    """The paper's eq. 6.43 gives an availability near 10."""
+    contents = audited("heterogeneous-repair")._result.contents
+    cells = [cell for cell in contents.cells if cell.source.id.startswith("eq. 6.43")]
+    picture = plots.membership(cells[0].quantity, "availability", [cells[0].settings], cells).decode()
+    assert "1 far outside [0, 1] left out" in picture
+    assert "<!-- 0.96 -->" in picture  # a tick that an axis reaching 10 would not have
