@@ -5,6 +5,7 @@ import math
 import os
 import re
 import shutil
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
@@ -15,7 +16,7 @@ import numpy as np
 from markupsafe import Markup, escape
 
 import reliability
-from reliability.audit.findings import VERDICTS, Finding
+from reliability.audit.findings import Finding
 from reliability.audit.run import Result
 from reliability.errors import SolveError
 from reliability.expressions.tree import Expr
@@ -95,13 +96,12 @@ class StudyPages:
         return block(*(self.show.finding(self.outline, finding) for finding in findings))
 
     def score(self) -> str:
-        outline, findings = self.outline, self.outline.result.findings
-        counts = {verdict: sum(f.verdict == verdict for f in findings) for verdict in VERDICTS}
-        marks = [self.show.verdict(verdict, f"{count:,} {verdict}") for verdict, count in counts.items() if count]
+        outline = self.outline
+        marks = self.show.marks(Counter(finding.verdict for finding in outline.result.findings))
         return block(
             '<section class="finding">',
             f'<p><strong><a href="studies/{outline.id}/index.html">{escape(outline.title)}</a></strong></p>',
-            f"<p>{prose(headline(outline))}{cells_line(outline)}</p><p>{' &ensp;'.join(marks)}</p></section>",
+            f"<p>{prose(headline(outline))}{cells_line(outline)}</p><p>{marks}</p></section>",
         )
 
     def index(self) -> Iterator[str]:

@@ -38,7 +38,7 @@ def _plain_sign(polynomial: Polynomial, field: Field, box: Box) -> int:
             polynomial = result
         signs = (coefficient > 0 for coefficient in polynomial.coeffs())
         first = next(signs, True)
-        if (not first) not in signs:
+        if all(sign == first for sign in signs):
             return 1 if first else -1
     return 0
 
